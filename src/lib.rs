@@ -1,0 +1,5 @@
+//! Variational PDEs by the Deep Ritz method.
+
+mod error;
+
+pub use error::{Error, Result};
