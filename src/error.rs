@@ -89,6 +89,14 @@ impl Error {
         Err(Self::Shape { what, expected, found })
     }
 
+    /// Succeeds if the number called `name` is positive and finite.
+    pub(crate) fn check_positive(name: &'static str, value: f64) -> Result<()> {
+        if value > 0.0 && value.is_finite() {
+            return Ok(());
+        }
+        Err(Self::setting(name, format!("it is {value}; it must be positive and finite")))
+    }
+
     /// Succeeds if the count called `name` lies in `range`.
     pub(crate) fn check_count(
         name: &'static str,

@@ -1,0 +1,222 @@
+//! Functions applied to every number of a tile.
+
+use fearless_simd::prelude::*;
+
+use super::level::{Level, dispatch};
+use super::math::Math;
+use super::{Real, Vector};
+
+/// A function of one to three numbers. A truth value is 1 or 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Lanewise {
+    Copy,
+    Neg,
+    Abs,
+    Sqrt,
+    Sin,
+    Cos,
+    Exp,
+    Ln,
+    Tanh,
+    /// 1 − a².
+    OneMinusSquare,
+    /// The nearest number in [−1, 1].
+    Confine,
+    Add,
+    Sub,
+    Mul,
+    Div,
+    /// ab, but 0 whenever either is 0.
+    Chain,
+    /// The smaller, or NaN if either is.
+    Min,
+    /// The larger, or NaN if either is.
+    Max,
+    Less,
+    LessEqual,
+    /// ab + c.
+    MulAdd,
+    /// b where a ≠ 0, and c elsewhere.
+    Select,
+}
+
+/// Writes `function` of `arguments` to `out`, a tile whose rows have `points` numbers.
+///
+/// Each argument is as long as `out`, or is one row that stands for all.
+pub(crate) fn map<T: Real>(
+    level: Level,
+    function: Lanewise,
+    out: &mut [T],
+    arguments: &[&[T]],
+    points: usize,
+) {
+    dispatch!(level, simd => map_at(simd, function, out, arguments, points));
+}
+
+#[inline(always)]
+fn map_at<T: Real, S: Simd>(
+    simd: S,
+    function: Lanewise,
+    out: &mut [T],
+    arguments: &[&[T]],
+    points: usize,
+) {
+    let [zero, one] = [0.0, 1.0].map(|x| Vector::<T, S>::splat(simd, T::of(x)));
+    macro_rules! each {
+        ($($name:ident),* => $body:expr) => {
+            each(simd, out, arguments, points, #[inline(always)] |[$($name),*]| $body)
+        };
+    }
+    match function {
+        Lanewise::Copy => each!(a => a),
+        Lanewise::Neg => each!(a => -a),
+        Lanewise::Abs => each!(a => a.abs()),
+        Lanewise::Sqrt => each!(a => a.sqrt()),
+        Lanewise::Sin => each!(a => a.sin_cos().0),
+        Lanewise::Cos => each!(a => a.sin_cos().1),
+        Lanewise::Exp => each!(a => a.exp()),
+        Lanewise::Ln => each!(a => a.ln()),
+        Lanewise::Tanh => each!(a => a.tanh()),
+        Lanewise::OneMinusSquare => each!(a => (-a).mul_add(a, one)),
+        Lanewise::Confine => each!(a => a.abs().simd_gt(one).select(one.copysign(a), a)),
+        Lanewise::Add => each!(a, b => a + b),
+        Lanewise::Sub => each!(a, b => a - b),
+        Lanewise::Mul => each!(a, b => a * b),
+        Lanewise::Div => each!(a, b => a / b),
+        Lanewise::Chain => each!(a, b => (a.simd_eq(zero) | b.simd_eq(zero)).select(zero, a * b)),
+        Lanewise::Min => each!(a, b => (a.simd_le(b) | a.is_nan()).select(a, b)),
+        Lanewise::Max => each!(a, b => (b.simd_le(a) | a.is_nan()).select(a, b)),
+        Lanewise::Less => each!(a, b => a.simd_lt(b).select(one, zero)),
+        Lanewise::LessEqual => each!(a, b => a.simd_le(b).select(one, zero)),
+        Lanewise::MulAdd => each!(a, b, c => a.mul_add(b, c)),
+        Lanewise::Select => each!(a, b, c => a.simd_eq(zero).select(c, b)),
+    }
+}
+
+#[inline(always)]
+fn each<T: Real, S: Simd, const N: usize>(
+    simd: S,
+    out: &mut [T],
+    arguments: &[&[T]],
+    points: usize,
+    function: impl Fn([Vector<T, S>; N]) -> Vector<T, S>,
+) {
+    let (lanes, total, arguments) = (Vector::<T, S>::LEN, out.len(), &arguments[..N]);
+    // With no row to repeat, the whole tile is one long row.
+    let length = if arguments.iter().all(|a| a.len() == total) { total } else { points };
+    let mut start = 0;
+    while start < total {
+        let out = &mut out[start..start + length];
+        let rows: [&[T]; N] = rows(arguments, start, length);
+        let mut at = 0;
+        while at + lanes <= length {
+            function(load(simd, rows, at)).store_slice(&mut out[at..at + lanes]);
+            at += lanes;
+        }
+        start += length;
+    }
+}
+
+/// The row of each argument that begins at `start`, or its only row.
+#[inline(always)]
+fn rows<'a, T, const N: usize>(arguments: &[&'a [T]], start: usize, length: usize) -> [&'a [T]; N] {
+    let mut rows = [&[][..]; N];
+    for (row, argument) in rows.iter_mut().zip(arguments) {
+        let start = if argument.len() == length { 0 } else { start };
+        *row = &argument[start..start + length];
+    }
+    rows
+}
+
+#[inline(always)]
+fn load<T: Real, S: Simd, const N: usize>(
+    simd: S,
+    rows: [&[T]; N],
+    at: usize,
+) -> [Vector<T, S>; N] {
+    let mut vectors = [Vector::<T, S>::splat(simd, T::of(0.0)); N];
+    for i in 0..N {
+        vectors[i] = Vector::<T, S>::from_slice(simd, &rows[i][at..at + Vector::<T, S>::LEN]);
+    }
+    vectors
+}
+
+/// Multiplies one to four tiles of one shape, number by number, and sums the rows into `out`.
+pub(crate) fn dot<T: Real>(level: Level, out: &mut [T], factors: &[&[T]]) {
+    dispatch!(level, simd => match *factors {
+        [a] => dot_at(simd, out, [a]),
+        [a, b] => dot_at(simd, out, [a, b]),
+        [a, b, c] => dot_at(simd, out, [a, b, c]),
+        [a, b, c, d] => dot_at(simd, out, [a, b, c, d]),
+        _ => unreachable!("at most four factors are fused"),
+    });
+}
+
+#[inline(always)]
+fn dot_at<T: Real, S: Simd, const N: usize>(simd: S, out: &mut [T], factors: [&[T]; N]) {
+    let (lanes, points, total) = (Vector::<T, S>::LEN, out.len(), factors[0].len());
+    let factors = rows::<T, N>(&factors, 0, total);
+    for (column, out) in out.chunks_exact_mut(2 * lanes).enumerate() {
+        // Two sums side by side hide the latency of the addition.
+        let mut sums = [Vector::<T, S>::splat(simd, T::of(0.0)); 2];
+        let mut at = 2 * lanes * column;
+        while at + 2 * lanes <= total {
+            for (half, sum) in sums.iter_mut().enumerate() {
+                let vectors = load(simd, factors, at + half * lanes);
+                let mut product = vectors[0];
+                for &vector in &vectors[1..] {
+                    product *= vector;
+                }
+                *sum += product;
+            }
+            at += points;
+        }
+        sums[0].store_slice(&mut out[..lanes]);
+        sums[1].store_slice(&mut out[lanes..]);
+    }
+}
+
+/// Writes σ = sin³ z, then σ′ = 3 sin² z cos z, then σ″ = sin z (6 − 9 sin² z), as far as `out`
+/// has room. One sin-cos serves all three.
+pub(crate) fn sin3<T: Real>(level: Level, out: &mut [T], z: &[T]) {
+    dispatch!(level, simd => match out.len() / z.len() {
+        1 => sin3_at::<T, _, 1>(simd, out, z),
+        2 => sin3_at::<T, _, 2>(simd, out, z),
+        _ => sin3_at::<T, _, 3>(simd, out, z),
+    });
+}
+
+#[inline(always)]
+fn sin3_at<T: Real, S: Simd, const N: usize>(simd: S, out: &mut [T], z: &[T]) {
+    let (lanes, length) = (Vector::<T, S>::LEN, z.len());
+    let (value, rest) = out.split_at_mut(length);
+    let (slope, curve) = rest.split_at_mut(if N > 1 { length } else { 0 });
+    let curve = &mut curve[..if N > 2 { length } else { 0 }];
+    let mut at = 0;
+    while at + lanes <= length {
+        let (sin, cos) = load(simd, [z], at)[0].sin_cos();
+        let square = sin * sin;
+        (square * sin).store_slice(&mut value[at..at + lanes]);
+        if N > 1 {
+            (square * cos * T::of(3.0)).store_slice(&mut slope[at..at + lanes]);
+        }
+        if N > 2 {
+            let factor = square.mul_add(sin.all(-9.0), sin.all(6.0));
+            (sin * factor).store_slice(&mut curve[at..at + lanes]);
+        }
+        at += lanes;
+    }
+}
+
+/// Rounds to `f32`. What would soon become subnormal, and slow, is flushed to zero.
+pub(crate) fn narrow(level: Level, out: &mut [f32], from: &[f64]) {
+    dispatch!(level, simd => for (out, &x) in out.iter_mut().zip(from) {
+        *out = if x.abs() < 1e-25 { 0.0 } else { x as f32 };
+    });
+}
+
+pub(crate) fn widen(level: Level, out: &mut [f64], from: &[f32]) {
+    dispatch!(level, simd => for (out, &x) in out.iter_mut().zip(from) {
+        *out = x.into();
+    });
+}

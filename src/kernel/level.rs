@@ -1,0 +1,101 @@
+//! Which instructions the kernels use.
+
+use std::sync::LazyLock;
+
+use fearless_simd::prelude::*;
+
+use super::{Real, Vector};
+use crate::{Error, Result};
+
+/// The environment variable that selects a level below the best one.
+const VARIABLE: &str = "DEEP_RITZ_SIMD";
+
+/// A set of vector instructions that this processor has.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Level {
+    #[cfg(target_arch = "x86_64")]
+    Avx512(fearless_simd::Avx512),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(fearless_simd::Avx2),
+    #[cfg(target_arch = "aarch64")]
+    Neon(fearless_simd::Neon),
+    Portable(fearless_simd::Fallback),
+}
+
+/// Compiles `$body` once for each level, and runs the copy for `$level`.
+///
+/// Whatever the body calls must be inlined into it, or it loses the level's instructions.
+macro_rules! dispatch {
+    ($level:expr, $simd:ident => $body:expr) => {
+        match $level {
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512($simd) => dispatch!(@ $simd, $body),
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2($simd) => dispatch!(@ $simd, $body),
+            #[cfg(target_arch = "aarch64")]
+            Level::Neon($simd) => dispatch!(@ $simd, $body),
+            Level::Portable($simd) => dispatch!(@ $simd, $body),
+        }
+    };
+    (@ $simd:ident, $body:expr) => {
+        $simd.vectorize(
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+pub(super) use dispatch;
+
+impl Level {
+    /// The levels of this processor, best first.
+    pub(crate) fn available() -> Vec<Self> {
+        let levels = [
+            #[cfg(target_arch = "x86_64")]
+            fearless_simd::Level::new().as_avx512().map(Self::Avx512),
+            #[cfg(target_arch = "x86_64")]
+            fearless_simd::Level::new().as_avx2().map(Self::Avx2),
+            #[cfg(target_arch = "aarch64")]
+            fearless_simd::Level::new().as_neon().map(Self::Neon),
+            Some(Self::Portable(fearless_simd::Fallback::new())),
+        ];
+        levels.into_iter().flatten().collect()
+    }
+
+    /// The level that the environment asks for, or else the best.
+    pub(crate) fn requested() -> Result<Self> {
+        let levels = Self::available();
+        let Ok(name) = std::env::var(VARIABLE) else { return Ok(levels[0]) };
+        levels.iter().copied().find(|level| level.name() == name).ok_or_else(|| {
+            let names: Vec<_> = levels.iter().map(|level| level.name()).collect();
+            let reason = format!("it is `{name}`; this processor has {}", names.join(", "));
+            Error::setting(VARIABLE, reason)
+        })
+    }
+
+    /// The level in use. It is fixed the first time it is needed.
+    pub(crate) fn current() -> Self {
+        static LEVEL: LazyLock<Level> =
+            LazyLock::new(|| Level::requested().unwrap_or_else(|_| Level::available()[0]));
+        *LEVEL
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(_) => "avx512",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(_) => "avx2",
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon(_) => "neon",
+            Self::Portable(_) => "portable",
+        }
+    }
+
+    /// `length`, rounded up to whole vectors of `T`.
+    pub(crate) fn padded<T: Real>(self, length: usize) -> usize {
+        fn lanes<T: Real, S: Simd>(_: S) -> usize {
+            Vector::<T, S>::LEN
+        }
+        length.next_multiple_of(dispatch!(self, simd => lanes::<T, _>(simd)))
+    }
+}

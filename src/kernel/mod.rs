@@ -1,0 +1,22 @@
+//! SIMD on tiles: matrix products and lane-wise functions, at a level chosen at run time.
+//!
+//! A tile is a matrix of features × points, stored by rows, so that points lie along the lanes.
+//! Every row is a whole number of vectors long.
+
+mod aligned;
+mod lanewise;
+mod level;
+mod math;
+mod product;
+mod real;
+mod transpose;
+
+pub(crate) use aligned::Aligned;
+pub(crate) use lanewise::{Lanewise, dot, map, narrow, sin3, widen};
+pub(crate) use level::Level;
+pub(crate) use product::{Start, Strided, product};
+pub(crate) use real::Real;
+pub(crate) use transpose::transpose;
+
+/// The widest vector of `T` at the SIMD level `S`.
+type Vector<T, S> = <T as fearless_simd::SimdFloatElement>::Native<S>;

@@ -1,0 +1,167 @@
+//! The matrix product. Dense layers, their transposes, weight gradients and SOAP all use it.
+
+#![allow(unsafe_code, reason = "bounds checks in the innermost loop would halve its speed")]
+
+use std::slice;
+
+use fearless_simd::prelude::*;
+
+use super::level::{Level, dispatch};
+use super::{Real, Vector};
+
+/// A matrix whose entry (i, j) is `data[i * down + j * across]`.
+#[derive(Clone, Copy)]
+pub(crate) struct Strided<'a, T> {
+    pub data: &'a [T],
+    pub down: usize,
+    pub across: usize,
+}
+
+/// What a product is added to.
+#[derive(Clone, Copy)]
+pub(crate) enum Start<'a, T> {
+    Zero,
+    /// What the output holds already.
+    Output,
+    /// One number for each row.
+    Bias(&'a [T]),
+    /// A matrix of the output's shape.
+    Matrix(&'a [T]),
+}
+
+/// `out` = `start` + `a`·`b`, where `a` is m × k and `b` is k × n.
+///
+/// `out` and `b` are stored by rows, and n is a whole number of vectors.
+pub(crate) fn product<T: Real>(
+    level: Level,
+    out: &mut [T],
+    start: Start<T>,
+    a: Strided<T>,
+    b: &[T],
+    [m, k, n]: [usize; 3],
+) {
+    assert!(out.len() >= m * n && b.len() >= k * n);
+    assert!(m == 0 || k == 0 || a.data.len() > (m - 1) * a.down + (k - 1) * a.across);
+    assert!(!matches!(start, Start::Matrix(matrix) if matrix.len() < m * n));
+    let mut task = Task { out, start, a, b, m, k, n };
+    dispatch!(level, simd => task.run(simd));
+}
+
+/// A product whose operands are known to be long enough for its shape.
+struct Task<'a, T> {
+    out: &'a mut [T],
+    start: Start<'a, T>,
+    a: Strided<'a, T>,
+    b: &'a [T],
+    m: usize,
+    k: usize,
+    n: usize,
+}
+
+impl<T: Real> Task<'_, T> {
+    /// Covers the output with bands of six rows, ending so that no band is needlessly thin.
+    #[inline(always)]
+    fn run<S: Simd>(&mut self, simd: S) {
+        assert!(self.n.is_multiple_of(Vector::<T, S>::LEN));
+        let mut row = 0;
+        while row < self.m {
+            row += match self.m - row {
+                1 => self.band::<S, 1>(simd, row),
+                2 => self.band::<S, 2>(simd, row),
+                3 => self.band::<S, 3>(simd, row),
+                4 | 7 | 8 => self.band::<S, 4>(simd, row),
+                5 | 9 => self.band::<S, 5>(simd, row),
+                _ => self.band::<S, 6>(simd, row),
+            };
+        }
+    }
+
+    #[inline(always)]
+    fn band<S: Simd, const ROWS: usize>(&mut self, simd: S, row: usize) -> usize {
+        let lanes = Vector::<T, S>::LEN;
+        let mut column = 0;
+        // SAFETY: `run` picks ROWS ≤ m − row, and the conditions keep the columns below n.
+        unsafe {
+            while column + 2 * lanes <= self.n {
+                self.block::<S, ROWS, 2>(simd, row, column);
+                column += 2 * lanes;
+            }
+            if column + lanes <= self.n {
+                self.block::<S, ROWS, 1>(simd, row, column);
+            }
+        }
+        ROWS
+    }
+
+    /// Computes ROWS × VECTORS vectors of the output, in registers.
+    ///
+    /// # Safety
+    /// The block must lie within the m × n output.
+    #[inline(always)]
+    #[allow(clippy::needless_range_loop, reason = "the indices are the formula's")]
+    unsafe fn block<S: Simd, const ROWS: usize, const VECTORS: usize>(
+        &mut self,
+        simd: S,
+        row: usize,
+        column: usize,
+    ) {
+        let (lanes, n) = (Vector::<T, S>::LEN, self.n);
+        let zero = Vector::<T, S>::splat(simd, T::of(0.0));
+        let mut sums = [[zero; VECTORS]; ROWS];
+        let corner = row * n + column;
+        // SAFETY: every index is that of an entry of the block, of its rows of `a` or of its
+        // columns of `b`, and `product` has checked that the operands hold those.
+        unsafe {
+            let matrix = match self.start {
+                Start::Zero => None,
+                Start::Output => Some(self.out.as_ptr()),
+                Start::Matrix(matrix) => Some(matrix.as_ptr()),
+                Start::Bias(bias) => {
+                    let bias = &bias[row..row + ROWS];
+                    for i in 0..ROWS {
+                        sums[i] = [Vector::<T, S>::splat(simd, bias[i]); VECTORS];
+                    }
+                    None
+                }
+            };
+            if let Some(matrix) = matrix {
+                for i in 0..ROWS {
+                    for j in 0..VECTORS {
+                        sums[i][j] = load(simd, matrix.add(corner + i * n + j * lanes));
+                    }
+                }
+            }
+            let Strided { data, down, across } = self.a;
+            let mut a = data.as_ptr().wrapping_add(row * down);
+            let mut b = self.b.as_ptr().wrapping_add(column);
+            for _ in 0..self.k {
+                let mut right = [zero; VECTORS];
+                for j in 0..VECTORS {
+                    right[j] = load(simd, b.add(j * lanes));
+                }
+                for i in 0..ROWS {
+                    let left = Vector::<T, S>::splat(simd, *a.add(i * down));
+                    for j in 0..VECTORS {
+                        sums[i][j] = left.mul_add(right[j], sums[i][j]);
+                    }
+                }
+                (a, b) = (a.wrapping_add(across), b.wrapping_add(n));
+            }
+            let out = self.out.as_mut_ptr().add(corner);
+            for i in 0..ROWS {
+                for j in 0..VECTORS {
+                    let to = slice::from_raw_parts_mut(out.add(i * n + j * lanes), lanes);
+                    sums[i][j].store_slice(to);
+                }
+            }
+        }
+    }
+}
+
+/// # Safety
+/// A whole vector must be readable at `from`.
+#[inline(always)]
+unsafe fn load<T: Real, S: Simd>(simd: S, from: *const T) -> Vector<T, S> {
+    // SAFETY: the caller's promise.
+    Vector::<T, S>::from_slice(simd, unsafe { slice::from_raw_parts(from, Vector::<T, S>::LEN) })
+}

@@ -1,0 +1,32 @@
+//! The tape: record an expression, differentiate it forward and in reverse, replay it on tiles.
+//!
+//! A derivative is more expressions on the same tape, so derivatives compose. This is the engine
+//! that trains both networks.
+//!
+//! ```
+//! use deep_ritz::tape::{Function, grad};
+//!
+//! // (x, y) ↦ ∇(x sin y) = (sin y, x cos y)
+//! let gradient = Function::new(2, |x| grad(x[0] * x[1].sin(), x))?;
+//! assert_eq!(gradient.at(&[3.0, 0.0])?, [0.0, 3.0]);
+//! # Ok::<(), deep_ritz::Error>(())
+//! ```
+
+mod block;
+mod derivative;
+mod elementwise;
+mod expr;
+mod function;
+mod graph;
+mod program;
+mod recording;
+mod vector;
+
+pub(crate) use block::Layer;
+pub(crate) use derivative::{backpropagate, forward, reverse, second_derivative};
+pub use derivative::{diff, grad, laplacian};
+pub use expr::Expr;
+pub use function::Function;
+pub use program::Precision;
+pub(crate) use program::{Columns, Program, Sums};
+pub use vector::Vector;

@@ -1,0 +1,173 @@
+//! Replaying a function on a batch: fuse its nodes, plan their buffers, run them tile by tile.
+
+mod fuse;
+mod machine;
+mod plan;
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::{Function, Layer};
+use crate::kernel::{self, Aligned, Level, Real};
+use machine::{Gradient, Job};
+use plan::Plan;
+
+/// The arithmetic inside the networks. Coordinates, data and energies are always `f64`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Precision {
+    /// Twice as fast, and enough for errors down to about 1e-6.
+    #[default]
+    F32,
+    /// For checking derivatives, and for the last digits.
+    F64,
+}
+
+/// Some consecutive inputs of a function, for a whole batch.
+#[derive(Clone, Copy)]
+pub(crate) enum Columns<'a> {
+    /// This many numbers for each point, one point after another.
+    Each(&'a [f64], usize),
+    /// The same numbers for every point.
+    Shared(&'a [f64]),
+}
+
+/// The sums over a batch of each output and of the recorded parameter gradient.
+#[derive(Clone, Debug)]
+pub(crate) struct Sums {
+    pub outputs: Vec<f64>,
+    pub gradient: Vec<f64>,
+}
+
+/// A function, ready to run.
+#[derive(Clone, Debug)]
+pub(crate) struct Program {
+    plan: Plan,
+    precision: Precision,
+    level: Level,
+    /// The points in a tile.
+    tile: usize,
+    /// Each layer, and where its gradient starts. There its rows are padded to whole vectors.
+    layers: Vec<(Layer, usize)>,
+    gradient_length: usize,
+}
+
+/// The buffers of a tile should fit in this many bytes: half of a small second-level cache.
+const CACHE: usize = 256 << 10;
+/// The tile sizes, in order of preference. The smallest is two of the longest vectors.
+const TILES: [usize; 3] = [128, 64, 32];
+/// A batch is cut into at most this many chunks, whatever the number of threads.
+const MOST_CHUNKS: usize = 64;
+
+impl Program {
+    pub(crate) fn new(function: &Function, precision: Precision) -> Self {
+        Self::at_level(function, precision, Level::current())
+    }
+
+    pub(crate) fn at_level(function: &Function, precision: Precision, level: Level) -> Self {
+        let plan = Plan::new(&fuse::instructions(function, precision), function.output_ids());
+        let bytes = 4 * plan.single_rows + 8 * plan.double_rows;
+        let tile = TILES.into_iter().find(|tile| tile * bytes <= CACHE).unwrap_or(TILES[2]);
+        let mut program =
+            Self { plan, precision, level, tile, layers: Vec::new(), gradient_length: 0 };
+        for layer in function.layers() {
+            program.layers.push((layer, program.gradient_length));
+            program.gradient_length += (layer.inputs + 1) * program.stride(layer);
+        }
+        program
+    }
+
+    /// The outputs at each of `count` points, one point after another.
+    pub(crate) fn values(&self, count: usize, inputs: &[Columns], parameters: &[f64]) -> Vec<f64> {
+        let width = self.plan.outputs.len();
+        let mut values = vec![0.0; count * width];
+        let (rounded, chunk) = (self.round(parameters), self.chunk(count));
+        let job = Job::new(self, inputs, parameters, &rounded);
+        values.par_chunks_mut(chunk * width.max(1)).enumerate().for_each(|(index, values)| {
+            let points = index * chunk..index * chunk + values.len() / width;
+            job.run(points, |output, first, row| {
+                for (point, &value) in row.iter().enumerate() {
+                    values[(first + point) * width + output] = value;
+                }
+            });
+        });
+        values
+    }
+
+    /// The sums over `count` points.
+    ///
+    /// The chunks and the order of their sum depend on `count` alone, so the result has the same
+    /// bits on any number of threads.
+    pub(crate) fn sums(&self, count: usize, inputs: &[Columns], parameters: &[f64]) -> Sums {
+        let rounded = self.round(parameters);
+        let job = Job::new(self, inputs, parameters, &rounded);
+        let (outputs, padded) = self.sum_tree(&job, 0..count, self.chunk(count));
+        let mut gradient = vec![0.0; parameters.len()];
+        self.unpad(&mut gradient, &padded.single);
+        self.unpad(&mut gradient, &padded.double);
+        Sums { outputs, gradient }
+    }
+
+    /// About how many multiplications one point costs.
+    pub(crate) fn cost(&self) -> usize {
+        self.plan.cost()
+    }
+
+    fn sum_tree(&self, job: &Job, points: Range<usize>, chunk: usize) -> (Vec<f64>, Gradient) {
+        let chunks = points.len().div_ceil(chunk);
+        if chunks <= 1 {
+            let mut sums = vec![0.0; self.plan.outputs.len()];
+            let gradient = job.run(points, |output, _, row| sums[output] += row.iter().sum::<f64>());
+            return (sums, gradient);
+        }
+        let middle = points.start + chunks / 2 * chunk;
+        let ((mut sums, mut gradient), (more, other)) = rayon::join(
+            || self.sum_tree(job, points.start..middle, chunk),
+            || self.sum_tree(job, middle..points.end, chunk),
+        );
+        add(&mut sums, &more);
+        add(&mut gradient.single, &other.single);
+        add(&mut gradient.double, &other.double);
+        (sums, gradient)
+    }
+
+    fn chunk(&self, count: usize) -> usize {
+        count.div_ceil(MOST_CHUNKS).max(64).next_multiple_of(self.tile)
+    }
+
+    /// The length of a row of the layer's padded gradient.
+    fn stride(&self, layer: Layer) -> usize {
+        match self.precision {
+            Precision::F32 => self.level.padded::<f32>(layer.outputs),
+            Precision::F64 => self.level.padded::<f64>(layer.outputs),
+        }
+    }
+
+    fn round(&self, parameters: &[f64]) -> Aligned<f32> {
+        let length = if self.precision == Precision::F32 { parameters.len() } else { 0 };
+        let mut rounded = Aligned::zeros(length);
+        kernel::narrow(self.level, &mut rounded, parameters);
+        rounded
+    }
+
+    fn unpad<T: Real>(&self, gradient: &mut [f64], padded: &[T]) {
+        for &(layer, start) in self.layers.iter().filter(|_| !padded.is_empty()) {
+            let rows = gradient[layer.range()].chunks_exact_mut(layer.outputs);
+            for (row, from) in rows.zip(padded[start..].chunks_exact(self.stride(layer))) {
+                row.iter_mut().zip(from).for_each(|(to, from)| *to = from.wide());
+            }
+        }
+    }
+}
+
+impl Sums {
+    /// Adds another batch's gradient to this one's.
+    pub(crate) fn add_gradient(&mut self, other: &Self) {
+        add(&mut self.gradient, &other.gradient);
+    }
+}
+
+fn add<T: Real>(sum: &mut [T], terms: &[T]) {
+    sum.iter_mut().zip(terms).for_each(|(sum, &term)| *sum += term);
+}
