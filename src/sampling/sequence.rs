@@ -1,0 +1,72 @@
+//! Points of the unit cube, as a pure function of a seed.
+
+/// The points and the dimensions that `sobol_burley` gives for one seed.
+const SOBOL_POINTS: usize = 1 << 16;
+const SOBOL_DIMS: usize = sobol_burley::NUM_DIMENSIONS as usize;
+
+/// How points are spread over the unit cube before they are mapped to a domain.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Sequence {
+    /// Independent uniform points. The error of a mean of N falls as 1/√N.
+    Random,
+    /// Owen-scrambled Sobol points. Each is uniform, so means are unbiased, but together they
+    /// leave no gaps, and the error for a smooth integrand falls faster than 1/N. Powers of two
+    /// are the best counts.
+    Sobol,
+}
+
+impl Sequence {
+    /// The first `count` points in (0, 1)^`dim`, one a row.
+    pub(crate) fn points(self, seed: u64, count: usize, dim: usize) -> Vec<f64> {
+        let mut points = vec![0.0; count * dim];
+        for (index, point) in points.chunks_exact_mut(dim.max(1)).enumerate() {
+            self.point(seed, index, point);
+        }
+        points
+    }
+
+    /// Writes the point at position `index`.
+    pub(crate) fn point(self, seed: u64, index: usize, point: &mut [f64]) {
+        let stream = substream(seed, index as u64);
+        let noise = |axis: usize| mix(stream.wrapping_add(GOLDEN.wrapping_mul(axis as u64 + 1)));
+        if self == Self::Random {
+            point.iter_mut().enumerate().for_each(|(axis, u)| *u = fraction(noise(axis) >> 12));
+            return;
+        }
+        // Each block of points and of dimensions has a scrambling and an order of its own.
+        let block = substream(!seed, (index / SOBOL_POINTS) as u64);
+        for (group, point) in point.chunks_mut(SOBOL_DIMS).enumerate() {
+            let scramble = mix(block.wrapping_add(group as u64)) as u32;
+            for (set, four) in point.chunks_mut(4).enumerate() {
+                let sobol =
+                    sobol_burley::sample_4d((index % SOBOL_POINTS) as u32, set as u32, scramble);
+                for (lane, (u, coarse)) in four.iter_mut().zip(sobol).enumerate() {
+                    // Owen scrambling makes the digits past the 23 of an f32 independent and uniform.
+                    let leading = u64::from((1.0 + coarse).to_bits() & 0x7f_ffff);
+                    *u = fraction(leading << 29 | noise(group * SOBOL_DIMS + 4 * set + lane) >> 35);
+                }
+            }
+        }
+    }
+}
+
+/// The seed of the `index`-th of many independent streams under `seed`.
+pub(crate) fn substream(seed: u64, index: u64) -> u64 {
+    mix(mix(seed.wrapping_add(GOLDEN)).wrapping_add(GOLDEN.wrapping_mul(index.wrapping_add(1))))
+}
+
+/// 2⁶⁴ over the golden ratio: the step of SplitMix64 (Steele, Lea and Flood).
+const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// The output function of SplitMix64: a bijection in which every bit affects every other.
+fn mix(z: u64) -> u64 {
+    let z = (z ^ z >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    z ^ z >> 31
+}
+
+/// (digits + ½) / 2⁵², for 52 binary `digits`: exact, and never 0 or 1.
+fn fraction(digits: u64) -> f64 {
+    f64::from_bits(1f64.to_bits() | digits) - (1.0 - 0.5 * f64::EPSILON)
+}
