@@ -29,6 +29,14 @@ pub(super) fn crossings(patch: &Patch, other: &Patch, gap: f64) -> Vec<f64> {
     }
 }
 
+/// The parameter of the point nearest to `x` on the whole line or circle that `patch` is part of.
+pub(super) fn nearest(patch: &Patch, x: Vector) -> Option<f64> {
+    match patch {
+        Patch::Sphere { ball, .. } => Some(turns(bearing(minus(x, centre(ball))))),
+        _ => patch.segment().map(|line| line.project(x)),
+    }
+}
+
 fn centre(ball: &Ball) -> Vector {
     [ball.centre[0], ball.centre[1]]
 }

@@ -18,7 +18,8 @@ impl Domain {
         match (bordering.next(), bordering.next()) {
             (None, _) => tree.holds(x),
             (Some(shape), None) => [true, false].iter().any(|&is| tree.holds_given(x, shape, is)),
-            _ => self.has_interior_near(x),
+            // The outline knows cusps too, which are thinner than any probe.
+            _ => self.is_on_outline(x) || self.has_interior_near(x),
         }
     }
 

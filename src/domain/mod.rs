@@ -17,6 +17,8 @@ mod runs;
 mod shape;
 mod slabs;
 mod surface;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod volume;
 

@@ -3,8 +3,8 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use super::crossing::crossings;
-use super::plane::{dot, minus};
+use super::crossing::{crossings, nearest};
+use super::plane::{dot, minus, norm};
 use super::runs::OFF_CENTRE;
 use super::surface::Owner;
 use super::{Domain, Facing, Patch, Sheet, runs};
@@ -35,6 +35,16 @@ impl Domain {
             Some((slit.at(range.start), slit.at(range.end)))
         };
         self.outline().iter().filter_map(ends).collect()
+    }
+
+    /// Whether a line or a circle of the outline passes through `x`, up to rounding.
+    pub(super) fn is_on_outline(&self, x: &[f64]) -> bool {
+        self.outline().iter().any(|Stretch { sheet, range, .. }| {
+            let x = [x[0], x[1]];
+            let Some(nearest) = nearest(&sheet.patch, x) else { return false };
+            let is_at = |t: f64| norm(minus(sheet.patch.along(t).0, x)) <= self.tolerance();
+            (range.contains(&nearest) && is_at(nearest)) || is_at(range.start) || is_at(range.end)
+        })
     }
 
     pub(super) fn last_slit_cuts(&self) -> bool {

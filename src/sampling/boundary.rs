@@ -4,6 +4,8 @@ mod batch;
 mod curves;
 mod stratum;
 mod surfaces;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

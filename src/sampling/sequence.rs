@@ -70,3 +70,67 @@ fn mix(z: u64) -> u64 {
 fn fraction(digits: u64) -> f64 {
     f64::from_bits(1f64.to_bits() | digits) - (1.0 - 0.5 * f64::EPSILON)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn mean_product(points: &[f64], dim: usize, [i, j]: [usize; 2]) -> f64 {
+        points.chunks(dim).map(|x| x[i] * x[j]).sum::<f64>() * dim as f64 / points.len() as f64
+    }
+
+    #[test]
+    fn xy_integrates_to_a_quarter() {
+        for seed in 0..8 {
+            let error =
+                |s: Sequence| (mean_product(&s.points(seed, 4096, 2), 2, [0, 1]) - 0.25).abs();
+            assert!(error(Sequence::Sobol) < 2e-5);
+            assert!(error(Sequence::Random) < 2e-2);
+        }
+    }
+
+    #[test]
+    fn a_longer_count_extends_a_shorter_and_seeds_differ() {
+        for sequence in [Sequence::Random, Sequence::Sobol] {
+            let long = sequence.points(7, 100, 5);
+            assert_eq!(long[..150], sequence.points(7, 30, 5));
+            assert!(long.iter().zip(sequence.points(8, 100, 5)).all(|(a, b)| *a != b));
+        }
+    }
+
+    #[test]
+    fn points_stay_even_and_distinct_past_one_block() {
+        let count = 3 * SOBOL_POINTS;
+        let mut points = Sequence::Sobol.points(1, count, 1);
+        points.sort_by(f64::total_cmp);
+        assert!(
+            points.iter().enumerate().all(|(i, u)| (u * SOBOL_POINTS as f64) as usize == i / 3)
+        );
+        // Blocks that repeated one scrambling would agree to the precision of an f32.
+        let close = points.windows(2).filter(|pair| pair[1] - pair[0] < 1.2e-7).count();
+        assert!(close < count / 20, "{close}");
+    }
+
+    #[test]
+    fn dimensions_past_the_table_are_even_and_uncorrelated() {
+        let points = Sequence::Sobol.points(2, 4096, 515);
+        for axes in [[0, 256], [1, 513], [258, 514], [255, 256]] {
+            assert!((mean_product(&points, 515, axes) - 0.25).abs() < 6e-3, "{axes:?}");
+        }
+        assert!((mean_product(&points, 515, [514, 514]) - 1.0 / 3.0).abs() < 1e-5);
+    }
+
+    #[test]
+    fn every_digit_is_used_and_the_ends_are_excluded() {
+        assert!(fraction(0) > 0.0 && fraction((1 << 52) - 1) < 1.0);
+        let points = Sequence::Sobol.points(3, 4096, 3);
+        let tail = points.iter().map(|u| (u * (1u64 << 30) as f64).fract());
+        assert!((tail.sum::<f64>() / points.len() as f64 - 0.5).abs() < 0.01);
+    }
+
+    #[test]
+    fn substreams_do_not_collide() {
+        let seeds = (0..100).flat_map(|seed| (0..100).map(move |index| substream(seed, index)));
+        assert_eq!(seeds.collect::<std::collections::HashSet<_>>().len(), 10_000);
+    }
+}
