@@ -135,7 +135,9 @@ fn partials(op: &Op, y: Expr, arguments: &[Expr]) -> Vec<Expr> {
     match op {
         Op::Unary(f) => f.partials(arguments[0], y).to_vec(),
         Op::Binary(f) => f.partials(arguments[0], arguments[1], y).to_vec(),
-        Op::Closure(_) | Op::Unknown => vec![push(Op::Unknown, &[y], 1, Kind::Data); arguments.len()],
+        Op::Closure(_) | Op::Unknown => {
+            vec![push(Op::Unknown, &[y], 1, Kind::Data); arguments.len()]
+        }
         _ => Vec::new(),
     }
 }

@@ -131,7 +131,8 @@ impl Function {
     /// Records a − b for each comparison of a and b in the function: it may jump where one is 0.
     pub(crate) fn switches(&self, x: &[Expr]) -> Vec<Expr> {
         let values = self.copy(x);
-        let compares = |node: &&Node| matches!(node.op, Op::Binary(Binary::Less | Binary::LessEqual));
+        let compares =
+            |node: &&Node| matches!(node.op, Op::Binary(Binary::Less | Binary::LessEqual));
         let gap = |node: &Node| values[node.arguments[0]] - values[node.arguments[1]];
         self.nodes().iter().filter(compares).map(gap).collect()
     }

@@ -37,8 +37,15 @@ pub(super) enum Action {
     /// sin³ and as many of its derivatives as there are rows for.
     Sin3,
     /// A second argument, if any, is added to the product.
-    Dense { layer: Layer, bias: bool, transposed: bool },
-    Accumulate { layer: Layer, bias: bool },
+    Dense {
+        layer: Layer,
+        bias: bool,
+        transposed: bool,
+    },
+    Accumulate {
+        layer: Layer,
+        bias: bool,
+    },
 }
 
 pub(super) fn instructions(function: &Function, precision: Precision) -> Vec<Instruction> {

@@ -120,7 +120,8 @@ impl<'a> Job<'a> {
             span => &after[span.start - result.end..span.end - result.end],
         };
         let count = step.arguments.len();
-        let few = || -> [&[T]; 4] { std::array::from_fn(|k| if k < count { argument(k) } else { &[] }) };
+        let few =
+            || -> [&[T]; 4] { std::array::from_fn(|k| if k < count { argument(k) } else { &[] }) };
         match step.action {
             Action::Lanewise(f) => kernel::map(level, f, out, &few()[..count], tile),
             Action::Dot => kernel::dot(level, out, &few()[..count]),

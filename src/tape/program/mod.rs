@@ -118,7 +118,8 @@ impl Program {
         let chunks = points.len().div_ceil(chunk);
         if chunks <= 1 {
             let mut sums = vec![0.0; self.plan.outputs.len()];
-            let gradient = job.run(points, |output, _, row| sums[output] += row.iter().sum::<f64>());
+            let gradient =
+                job.run(points, |output, _, row| sums[output] += row.iter().sum::<f64>());
             return (sums, gradient);
         }
         let middle = points.start + chunks / 2 * chunk;
@@ -162,8 +163,9 @@ impl Program {
 }
 
 impl Sums {
-    /// Adds another batch's gradient to this one's.
-    pub(crate) fn add_gradient(&mut self, other: &Self) {
+    /// Adds another batch's sums to these.
+    pub(crate) fn add(&mut self, other: &Self) {
+        add(&mut self.outputs, &other.outputs);
         add(&mut self.gradient, &other.gradient);
     }
 }

@@ -46,12 +46,16 @@ impl Plan {
         for (time, &id) in order.iter().enumerate() {
             let Instruction { action, arguments, rows, single } = code[id].clone();
             let constant = matches!(action, Action::Constant(_));
-            let reused = if constant { None } else { spare.entry((single, rows)).or_default().pop() };
+            let reused =
+                if constant { None } else { spare.entry((single, rows)).or_default().pop() };
             starts[id] = reused.unwrap_or_else(|| plan.grow(single, rows));
             for home in arguments.iter().map(|&a| homes[a].0) {
                 if last_use[home] == time && !matches!(code[home].action, Action::Constant(_)) {
                     last_use[home] = usize::MAX;
-                    spare.entry((code[home].single, code[home].rows)).or_default().push(starts[home]);
+                    spare
+                        .entry((code[home].single, code[home].rows))
+                        .or_default()
+                        .push(starts[home]);
                 }
             }
             let arguments = arguments.iter().map(|&a| rows_of(a, &starts)).collect();
