@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use ndarray::ArrayView2;
+
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -73,6 +75,14 @@ pub enum Error {
     },
     /// The energy has no minimum; the text says along which functions it falls.
     Unbounded(String),
+    /// The energy or its gradient stopped being finite during training.
+    #[non_exhaustive]
+    Diverged {
+        /// The step at which it did, counting from 0.
+        step: usize,
+        /// The last state whose energy was finite.
+        last: Box<crate::Solution>,
+    },
 }
 
 impl Error {
@@ -87,6 +97,15 @@ impl Error {
             return Ok(());
         }
         Err(Self::Shape { what, expected, found })
+    }
+
+    /// Succeeds if each row of `points` has `dim` coordinates, none of them NaN.
+    pub(crate) fn check_points(points: ArrayView2<f64>, dim: usize) -> Result<()> {
+        Self::check_shape("coordinates", dim, points.ncols())?;
+        match points.rows().into_iter().find(|row| row.iter().any(|x| x.is_nan())) {
+            Some(row) => Err(Self::NotFinite { what: "a coordinate".into(), point: row.to_vec() }),
+            None => Ok(()),
+        }
     }
 
     /// Succeeds if the number called `name` is positive and finite.
@@ -143,6 +162,11 @@ impl fmt::Display for Error {
                 "there is no solution: the source integrates to {source:.6e} and the boundary \
                  flux to {flux:.6e}, but with no Dirichlet or Robin part and no reaction they \
                  must sum to zero"
+            ),
+            Self::Diverged { step, .. } => write!(
+                f,
+                "training diverged at step {step}; lower `learning_rate`, and check that the \
+                 energy is defined for every u and ∇u"
             ),
             Self::Unbounded(how) => write!(
                 f,

@@ -3,11 +3,22 @@
 
 mod domain;
 mod error;
+mod flow;
 mod kernel;
+mod network;
+mod optimizer;
+pub mod paper;
+mod problem;
 mod sampling;
+mod solver;
 pub mod tape;
 
 pub use domain::{Domain, Shape};
 pub use error::{Error, Result};
-pub use sampling::Sequence;
+pub use flow::{Fit, Flow, FlowShape};
+pub use ndarray;
+pub use optimizer::{Optimizer, Schedule};
+pub use problem::{BoundaryPoint, Problem, ProblemBuilder};
+pub use sampling::{Density, Sequence, Strategy};
+pub use solver::{Guide, Reference, Round, Settings, Solution, Solver, Status, Verdict, solve};
 pub use tape::{Expr, Precision, Vector};

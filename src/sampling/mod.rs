@@ -1,8 +1,15 @@
 //! Quadrature points and their weights.
 
+mod adapt;
 mod boundary;
+mod density;
 mod sequence;
+mod strategy;
 
+pub(crate) use adapt::adapt;
 pub(crate) use boundary::{BoundaryPoints, BoundaryRule, Classify};
+pub use density::Density;
+pub(crate) use density::{Sample, effective_size};
 pub use sequence::Sequence;
 pub(crate) use sequence::substream;
+pub use strategy::Strategy;

@@ -1,0 +1,82 @@
+//! What is refused before any training.
+
+use super::{Condition, Problem};
+use crate::sampling::{BoundaryPoints, Density};
+use crate::tape::{Columns, Function};
+use crate::{Error, Result, Sequence};
+
+/// The points that data is tried on, inside and on the boundary.
+const INTERIOR: usize = 1 << 14;
+const BOUNDARY: usize = 1 << 12;
+
+impl Problem {
+    pub(super) fn check(&self) -> Result<()> {
+        let unknowns = self.unknowns();
+        if let Some(k) = (1..unknowns.len()).find(|&k| unknowns[..k].contains(&unknowns[k])) {
+            return Err(Error::Problem(format!("two unknowns are called `{}`", unknowns[k])));
+        }
+        if let Some(transform) = &self.0.transform {
+            let free = transform.inputs() - self.dim();
+            Error::check_shape("unknowns when `transform` was called", unknowns.len(), free)?;
+            Error::check_shape("components of the transform", unknowns.len(), transform.outputs())?;
+        }
+        let measures = self.boundary_measures();
+        if let Some(part) = measures[..measures.len() - 1].iter().position(|&m| m == 0.0) {
+            return Err(Error::EmptyBoundaryPart { part });
+        }
+        let wanted = vec![true; measures.len()];
+        self.check_boundary(&self.boundary_points(BOUNDARY, Sequence::Sobol, 0, &wanted))?;
+        self.check_interior(
+            &Density::uniform(self.domain()).draw(INTERIOR, Sequence::Sobol, 0).points,
+        )
+    }
+
+    /// Checks the coefficients, if there are any, at these points.
+    pub(crate) fn check_interior(&self, points: &[f64]) -> Result<()> {
+        let (Some(coefficients), dim) = (&self.0.coefficients, self.dim()) else { return Ok(()) };
+        let name = |k: usize| ["the diffusion", "the reaction", "the source"][k].into();
+        let values = finite_values(coefficients, points, dim, &[], name)?;
+        match values.chunks_exact(3).zip(points.chunks_exact(dim)).find(|(v, _)| v[0] <= 0.0) {
+            Some((values, x)) => Err(Error::Diffusion { value: values[0], point: x.to_vec() }),
+            None => Ok(()),
+        }
+    }
+
+    /// Checks each part's data at its points.
+    pub(crate) fn check_boundary(&self, rules: &[BoundaryPoints]) -> Result<()> {
+        let (dim, count) = (self.dim(), self.unknowns().len());
+        for (part, (condition, rule)) in self.conditions().iter().zip(rules).enumerate() {
+            let data = condition.data();
+            let given = if condition.is_dirichlet() { data.outputs() } else { data.outputs() / 2 };
+            Error::check_shape("components of the boundary data", count, given)?;
+            let name = |_| format!("the {} data of boundary part {}", condition.name(), part + 1);
+            let normals = [Columns::Each(&rule.normals, dim)];
+            let values = finite_values(data, &rule.points, dim, &normals, name)?;
+            let forced = match condition {
+                Condition::Dirichlet(_) => values.iter().any(|&g| g != 0.0),
+                Condition::Flux(_) => values.iter().skip(1).step_by(2).any(|&g| g != 0.0),
+            };
+            if forced && self.eigenvalues().is_some() {
+                let reason = format!("in an eigenvalue problem, {} must be zero", name(0));
+                return Err(Error::Problem(reason));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The values of `function` at `points`, with `more` inputs after the `dim` coordinates; or an
+/// error with the `name` of the first output that is not finite.
+pub(crate) fn finite_values(
+    function: &Function,
+    points: &[f64],
+    dim: usize,
+    more: &[Columns],
+    name: impl Fn(usize) -> String,
+) -> Result<Vec<f64>> {
+    let columns = [&[Columns::Each(points, dim)], more].concat();
+    let values = function.values(points.len() / dim, &columns);
+    let Some(at) = values.iter().position(|value| !value.is_finite()) else { return Ok(values) };
+    let (row, output) = (at / function.outputs(), at % function.outputs());
+    Err(Error::NotFinite { what: name(output), point: points[row * dim..][..dim].to_vec() })
+}

@@ -1,0 +1,162 @@
+//! What to solve, never how: a domain, an energy and boundary conditions.
+
+mod boundary;
+mod builder;
+mod check;
+mod equation;
+
+use std::sync::Arc;
+
+use crate::sampling::{BoundaryPoints, BoundaryRule};
+use crate::tape::{Columns, Expr, Function};
+use crate::{Domain, Sequence};
+pub use boundary::BoundaryPoint;
+pub(crate) use boundary::{Condition, equals};
+pub use builder::ProblemBuilder;
+pub(crate) use check::finite_values;
+
+/// Minimise ∫_Ω G(x, u, ∇u) dx under boundary conditions; or find the lowest eigenpairs of an
+/// operator. Cloning is cheap.
+///
+/// ```
+/// use deep_ritz::{Domain, Problem};
+///
+/// // A rod held at 80° at one end and cooled at the other.
+/// let rod = Problem::on(Domain::interval(0.0, 2.5)?)
+///     .diffusion(|_| 40.0)
+///     .dirichlet(|_| 80.0).only(|x| x.equals(x[0], 0.0))
+///     .robin(|_| 200.0, |_| 200.0 * 20.0)
+///     .build()?;
+/// assert_eq!(rod.boundary_measures(), [1.0, 1.0, 0.0]);
+/// # Ok::<(), deep_ritz::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Problem(Arc<Statement>);
+
+struct Statement {
+    domain: Domain,
+    names: Vec<String>,
+    /// (x, u, ∇u) ↦ G. The gradients follow one another in the order of the unknowns.
+    energy: Function,
+    /// x ↦ (a, c, f), if the energy is that of −div(a∇u) + cu = f.
+    coefficients: Option<Function>,
+    eigenvalues: Option<usize>,
+    /// One for each part of the boundary, then zero flux for the rest.
+    conditions: Vec<Condition>,
+    /// (x, n) ↦ the index of the part.
+    classifier: Function,
+    rule: BoundaryRule,
+    periodic: Vec<usize>,
+    /// (x, the network's outputs) ↦ u.
+    transform: Option<Function>,
+}
+
+impl Problem {
+    /// Starts to state a problem on `domain`. With nothing added, it is −Δu = 0 with zero flux.
+    pub fn on(domain: Domain) -> ProblemBuilder {
+        ProblemBuilder::new(domain)
+    }
+
+    /// Ω.
+    pub fn domain(&self) -> &Domain {
+        &self.0.domain
+    }
+
+    /// The names of the unknowns.
+    pub fn unknowns(&self) -> &[String] {
+        &self.0.names
+    }
+
+    /// G, as a function of x, then the unknowns, then the gradient of each unknown.
+    pub fn energy(&self) -> &Function {
+        &self.0.energy
+    }
+
+    /// The measure of each part of the boundary in the order given, then that of the rest.
+    pub fn boundary_measures(&self) -> Vec<f64> {
+        (0..self.conditions().len()).map(|part| self.0.rule.measure(part)).collect()
+    }
+
+    pub(crate) fn dim(&self) -> usize {
+        self.domain().dim()
+    }
+
+    /// How many eigenpairs are wanted, if any.
+    pub(crate) fn eigenvalues(&self) -> Option<usize> {
+        self.0.eigenvalues
+    }
+
+    pub(crate) fn conditions(&self) -> &[Condition] {
+        &self.0.conditions
+    }
+
+    pub(crate) fn dirichlet_measure(&self) -> f64 {
+        let parts = self.conditions().iter().zip(self.boundary_measures());
+        parts.filter(|(condition, _)| condition.is_dirichlet()).map(|(_, measure)| measure).sum()
+    }
+
+    pub(crate) fn periodic(&self) -> &[usize] {
+        &self.0.periodic
+    }
+
+    pub(crate) fn has_transform(&self) -> bool {
+        self.0.transform.is_some()
+    }
+
+    /// The number of functions sought: the unknowns, or the eigenfunctions.
+    pub(crate) fn components(&self) -> usize {
+        self.eigenvalues().unwrap_or(self.unknowns().len())
+    }
+
+    /// Records G for all the components. Eigenfunctions add up their energies.
+    pub(crate) fn integrand(&self, x: &[Expr], u: &[Expr], du: &[Expr]) -> Expr {
+        let count = self.unknowns().len();
+        let copies = u.chunks(count).zip(du.chunks(count * self.dim()));
+        copies.map(|(u, du)| self.0.energy.call(&[x, u, du].concat())[0]).sum()
+    }
+
+    /// Records u for all the components, from the free functions.
+    pub(crate) fn transformed(&self, x: &[Expr], free: &[Expr]) -> Vec<Expr> {
+        let Some(transform) = &self.0.transform else { return free.to_vec() };
+        let copies = free.chunks(self.unknowns().len());
+        copies.flat_map(|free| transform.call(&[x, free].concat()).to_vec()).collect()
+    }
+
+    /// Records (α, g) on one part, for each component. On a Dirichlet part α is 0.
+    pub(crate) fn boundary_data(&self, part: usize, x: &[Expr], normal: &[Expr]) -> Vec<[Expr; 2]> {
+        let (condition, count) = (&self.conditions()[part], self.unknowns().len());
+        let data = condition.data().call(&[x, normal].concat());
+        let pair = |k: usize| match condition {
+            Condition::Dirichlet(_) => [0.0.into(), data[k % count]],
+            Condition::Flux(_) => [data[k % count], data[count + k % count]],
+        };
+        (0..self.components()).map(pair).collect()
+    }
+
+    /// A rule for each part of the boundary; those that are not `wanted` are empty.
+    pub(crate) fn boundary_points(
+        &self,
+        count: usize,
+        sequence: Sequence,
+        seed: u64,
+        wanted: &[bool],
+    ) -> Vec<BoundaryPoints> {
+        self.0.rule.draw(count, sequence, seed, wanted, &classify(&self.0.classifier))
+    }
+}
+
+fn classify(classifier: &Function) -> impl Fn(&[f64], &[f64]) -> Vec<usize> + Sync {
+    let dim = classifier.inputs() / 2;
+    move |points, normals| {
+        let columns = [Columns::Each(points, dim), Columns::Each(normals, dim)];
+        classifier.values(points.len() / dim, &columns).into_iter().map(|k| k as usize).collect()
+    }
+}
+
+impl std::fmt::Debug for Problem {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let mut problem = f.debug_struct("Problem");
+        problem.field("domain", self.domain()).field("unknowns", &self.unknowns());
+        problem.finish_non_exhaustive()
+    }
+}

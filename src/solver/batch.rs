@@ -1,0 +1,56 @@
+//! The points of each step.
+
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::{Solver, Stream};
+use crate::Strategy;
+use crate::sampling::{BoundaryPoints, Sample, substream};
+
+pub(super) struct Batch {
+    pub interior: Sample,
+    /// A rule for each part of the boundary.
+    pub boundary: Vec<BoundaryPoints>,
+}
+
+impl Solver {
+    /// The batch that belongs to `seed`, with points on the `wanted` parts of the boundary.
+    pub(super) fn batch(&self, seed: u64, wanted: &[bool]) -> Batch {
+        let (setup, sequence) = (&self.engine.setup, self.settings.sequence);
+        let (count, dim) = (setup.sizes.batch, setup.problem.dim());
+        let interior = match self.training_set() {
+            Some(set) => subset(set, dim, count, seed),
+            None => self.state.density.draw(count, sequence, seed),
+        };
+        let (count, seed) = (setup.sizes.boundary_batch, substream(seed, u64::MAX));
+        Batch { interior, boundary: setup.problem.boundary_points(count, sequence, seed, wanted) }
+    }
+
+    /// This round's training set, if the settings ask for one.
+    pub(super) fn training_set(&self) -> Option<&Sample> {
+        let (size, density) = (self.settings.training_set?, &self.state.density);
+        // With one seed and as many points from each component, a growing set keeps its old points.
+        let (size, round) = match self.settings.strategy {
+            Strategy::Growing => (size * (density.flows().len() + 1), 0),
+            _ => (size, self.state.rounds.len()),
+        };
+        let seed = Stream::TrainingSet.seed(&self.settings, round);
+        Some(self.set.get_or_init(|| density.draw(size, self.settings.sequence, seed)))
+    }
+}
+
+/// `count` of the points at random, weighted so as to stand for all.
+fn subset(set: &Sample, dim: usize, count: usize, seed: u64) -> Sample {
+    if count >= set.len() {
+        return set.clone();
+    }
+    let (mut rng, factor) =
+        (Xoshiro256PlusPlus::seed_from_u64(seed), set.len() as f64 / count as f64);
+    let mut batch =
+        Sample { points: Vec::with_capacity(count * dim), weights: Vec::with_capacity(count) };
+    for index in (0..count).map(|_| rng.random_range(0..set.len())) {
+        batch.points.extend_from_slice(&set.points[index * dim..][..dim]);
+        batch.weights.push(factor * set.weights[index]);
+    }
+    batch
+}

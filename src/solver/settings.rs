@@ -1,0 +1,183 @@
+//! How to solve.
+
+use std::time::Duration;
+
+use crate::kernel::Level;
+use crate::{Error, Fit, FlowShape, Optimizer, Precision, Result, Schedule, Sequence, Strategy};
+
+/// What the flow is fitted to between rounds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Guide {
+    /// |G|, as in the paper. It changes when a constant is added to G.
+    Energy,
+    /// The size of the gradient's integrand, which is what the points are there to estimate.
+    Gradient,
+}
+
+/// Declares each setting once: its field, its default and its builder method.
+macro_rules! settings {
+    ($($(#[$doc:meta])* $name:ident: $Type:ty = $default:expr, from $Given:ty;)*) => {
+        /// How a [`Problem`](crate::Problem) is solved. The default needs no tuning.
+        ///
+        /// A default that is described as automatic depends on the dimension and on what the solver
+        /// measures. Values out of range are refused by [`Solver::new`](super::Solver::new).
+        #[derive(Clone, Debug, PartialEq)]
+        #[must_use]
+        pub struct Settings {
+            $(pub(crate) $name: $Type,)*
+        }
+
+        impl Default for Settings {
+            fn default() -> Self {
+                Self { $($name: $default,)* }
+            }
+        }
+
+        impl Settings {
+            $(
+                $(#[$doc])*
+                pub fn $name(mut self, $name: $Given) -> Self {
+                    self.$name = $name.into();
+                    self
+                }
+            )*
+        }
+    };
+}
+
+settings! {
+    /// The seed of every random choice. It gives the same bits on any number of threads. Default 0.
+    seed: u64 = 0, from u64;
+    /// The number of steps in all. They are all taken, unless a `tolerance` is given too.
+    /// By default there is a fixed budget of work, and the run ends early at the default tolerance.
+    steps: Option<usize> = None, from usize;
+    /// The estimated relative error at which to stop. Default automatic.
+    tolerance: Option<f64> = None, from f64;
+    /// Fits the schedule into this time, so that the rate still decays. The result then depends
+    /// on the machine's speed. Default none.
+    time_limit: Option<Duration> = None, from Duration;
+    /// The steps of each round, in place of `steps`. All are run, and the flow is fitted after each
+    /// but the last. By default each round is three times as long as the one before, and the flow
+    /// is refitted only where that pays.
+    rounds: Option<Vec<usize>> = None, from Vec<usize>;
+    /// The width of the solution network. Default automatic.
+    width: Option<usize> = None, from usize;
+    /// Its residual blocks, of two layers each. Default automatic.
+    blocks: Option<usize> = None, from usize;
+    /// Its arithmetic. Default [`Precision::F32`].
+    precision: Precision = Precision::F32, from Precision;
+    /// Whether to shift and scale the unknowns to order one. Default `true`.
+    scaling: bool = true, from bool;
+    /// Whether to give the network more inputs than the coordinates, derived from the geometry and
+    /// the data: corners, slits, interfaces, narrow sources. Default `true`.
+    features: bool = true, from bool;
+    /// Default [`Optimizer::Soap`].
+    optimizer: Optimizer = Optimizer::Soap, from Optimizer;
+    /// The peak learning rate. Default 0.003.
+    learning_rate: f64 = 3e-3, from f64;
+    /// The course of the rate in each round. Default [`Schedule::WarmupDecay`].
+    schedule: Schedule = Schedule::WarmupDecay, from Schedule;
+    /// The interior points of one step. Default automatic.
+    batch: Option<usize> = None, from usize;
+    /// The boundary points of one step. Default automatic.
+    boundary_batch: Option<usize> = None, from usize;
+    /// Default [`Sequence::Sobol`].
+    sequence: Sequence = Sequence::Sobol, from Sequence;
+    /// Takes each batch from this many points, drawn once a round. By default all are fresh.
+    training_set: Option<usize> = None, from usize;
+    /// Imposes Dirichlet data by β·mean (u − g)², with its bias of order 1/β. By default a method
+    /// of Nitsche's kind is used, which has neither.
+    penalty: Option<f64> = None, from f64;
+    /// Whether to blend in the control variate, where it is valid and lowers the variance.
+    /// Default `true`.
+    control_variate: bool = true, from bool;
+    /// Default [`Strategy::Mixture`] with ε = ½.
+    strategy: Strategy = Strategy::Mixture(0.5), from Strategy;
+    /// Whether to fit the flow before training, if the data act in a small part of the domain.
+    /// Default `true`.
+    prefit: bool = true, from bool;
+    /// Default [`Guide::Gradient`].
+    guide: Guide = Guide::Gradient, from Guide;
+    /// The flow's architecture. Default automatic.
+    flow: Option<FlowShape> = None, from FlowShape;
+    /// How the flow is fitted each time. Its seed is derived from `seed`. Default 150 steps.
+    flow_fit: Fit = Fit::default().steps(150), from Fit;
+}
+
+impl Settings {
+    pub(crate) fn check(&self, dim: usize) -> Result<()> {
+        const MOST_STEPS: usize = 1_000_000_000;
+        // A batch may hold up to a gigabyte of coordinates.
+        let most_points = (1 << 27) / dim;
+        let counts = [
+            ("steps", self.steps, MOST_STEPS),
+            ("rounds", self.rounds.as_ref().map(Vec::len), 1000),
+            ("width", self.width, 1024),
+            ("blocks", self.blocks, 32),
+            ("batch", self.batch, most_points),
+            ("boundary_batch", self.boundary_batch, most_points),
+            ("training_set", self.training_set, most_points),
+        ];
+        let rounds =
+            self.rounds.iter().flatten().map(|&n| ("steps of a round", Some(n), MOST_STEPS));
+        for (name, count, most) in counts.into_iter().chain(rounds) {
+            count.map_or(Ok(()), |count| Error::check_count(name, count, 1..=most))?;
+        }
+        let numbers = [
+            ("learning_rate", Some(self.learning_rate)),
+            ("tolerance", self.tolerance),
+            ("penalty", self.penalty),
+            ("time_limit", self.time_limit.map(|limit| limit.as_secs_f64())),
+        ];
+        for (name, number) in numbers {
+            number.map_or(Ok(()), |number| Error::check_positive(name, number))?;
+        }
+        if self.steps.is_some() && self.rounds.is_some() {
+            return Err(Error::setting("steps", "`rounds` already gives the steps; drop one"));
+        }
+        self.flow.map_or(Ok(()), |shape| shape.check(dim))?;
+        self.flow_fit.check()?;
+        self.strategy.check()?;
+        Level::requested().map(drop)
+    }
+}
+
+/// The settings that are automatic unless given, for a problem of some dimension.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Sizes {
+    pub width: usize,
+    pub blocks: usize,
+    pub batch: usize,
+    pub boundary_batch: usize,
+    pub flow: FlowShape,
+    /// The run stops once its estimated error is below this.
+    pub tolerance: f64,
+    /// A run that ends with a larger estimated error has not converged.
+    pub acceptable: f64,
+    /// The multiplications that a whole run may cost.
+    pub work: f64,
+}
+
+impl Sizes {
+    pub(super) fn new(settings: &Settings, dim: usize, components: usize) -> Self {
+        let (width, blocks, batch, boundary_batch, tolerance, work) = match dim {
+            1 => (24, 2, 256, 2, 1e-5, 3e11),
+            2 => (32, 3, 512, 128, 5e-5, 1e12),
+            3 => (32, 3, 1024, 256, 2e-4, 3e12),
+            4..=24 => (32, 3, 1024, 512, 5e-4, 3e12),
+            _ => (64, 2, 1024, 1024, 1e-3, 1e13),
+        };
+        let flow = FlowShape::default().layers(4).width(if dim <= 3 { 16 } else { 32 }).cells(4);
+        Self {
+            width: settings.width.unwrap_or(usize::max(width, 4 * components)),
+            blocks: settings.blocks.unwrap_or(blocks),
+            batch: settings.batch.unwrap_or(batch),
+            boundary_batch: settings.boundary_batch.unwrap_or(boundary_batch),
+            flow: settings.flow.unwrap_or(flow.precision(settings.precision)),
+            tolerance: settings.tolerance.unwrap_or(tolerance),
+            acceptable: settings.tolerance.unwrap_or(1e-2),
+            work: if components > 1 { f64::max(work, 3e12) } else { work },
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! Gaussian bumps, and finding where a function is concentrated.
+
+use rayon::prelude::*;
+
+use crate::sampling::{Sample, effective_size};
+
+/// φ(x) = exp(−|x − centre|²/2·width²).
+#[derive(Clone, Debug)]
+pub(super) struct Bump {
+    pub centre: Vec<f64>,
+    pub width: f64,
+}
+
+/// A bump that rests on fewer points than this cannot be measured.
+pub(super) const FEWEST_POINTS: f64 = 16.0;
+const MOST_CONCENTRATIONS: usize = 8;
+
+impl Bump {
+    /// |x − centre|²/width².
+    pub(super) fn distance(&self, x: &[f64]) -> f64 {
+        x.iter().zip(&self.centre).map(|(x, c)| ((x - c) / self.width).powi(2)).sum()
+    }
+
+    pub(super) fn value(&self, x: &[f64]) -> f64 {
+        (-0.5 * self.distance(x).min(200.0)).exp()
+    }
+
+    /// Returns φ and writes ∇φ.
+    pub(super) fn with_gradient(&self, x: &[f64], gradient: &mut [f64]) -> f64 {
+        let value = self.value(x);
+        for ((slope, x), c) in gradient.iter_mut().zip(x).zip(&self.centre) {
+            *slope = (c - x) / self.width * value / self.width;
+        }
+        value
+    }
+
+    /// Moves the centre to the mean of `masses`·φ. Returns (Σ masses·φ)²/∫φ², which is largest for
+    /// the bump that resembles the masses most; or 0 if it cannot be measured.
+    fn settle(&mut self, sample: &Sample, masses: &[f64]) -> f64 {
+        let dim = self.centre.len();
+        let values: Vec<_> = sample.points.chunks_exact(dim).map(|x| self.value(x)).collect();
+        let (mut total, mut shift) = (0.0, vec![0.0; dim]);
+        for ((x, mass), value) in sample.points.chunks_exact(dim).zip(masses).zip(&values) {
+            total += mass * value;
+            (0..dim).for_each(|i| shift[i] += mass * value * (x[i] - self.centre[i]));
+        }
+        if total > 0.0 {
+            self.centre.iter_mut().zip(shift).for_each(|(c, shift)| *c += shift / total);
+        }
+        let squares = sample.terms(values.iter().map(|value| value * value));
+        let measurable = effective_size(&squares) >= FEWEST_POINTS;
+        if measurable { total / squares.iter().sum::<f64>() * total } else { 0.0 }
+    }
+}
+
+/// The bumps narrower than `widest` at which `sizes` ≥ 0, given on `sample`, is concentrated.
+pub(super) fn concentrations(sample: &Sample, sizes: &[f64], widest: f64) -> Vec<Bump> {
+    let dim = sample.points.len() / sample.len();
+    let mut masses = sample.terms(sizes.iter().copied());
+    let (total, mut found) = (masses.iter().sum::<f64>(), Vec::new());
+    while found.len() < MOST_CONCENTRATIONS && masses.iter().sum::<f64>() > 1e-3 * total {
+        let remaining = (0..sample.len()).filter(|&p| masses[p] > 0.0);
+        let Some(top) = remaining.max_by(|&p, &q| sizes[p].total_cmp(&sizes[q])) else { break };
+        let candidate = |halvings: i32| {
+            let centre = sample.points[top * dim..][..dim].to_vec();
+            let mut bump = Bump { centre, width: 2.0 * widest * 0.7f64.powi(halvings) };
+            let likeness = (0..4).map(|_| bump.settle(sample, &masses)).last().unwrap_or(0.0);
+            (likeness, bump)
+        };
+        let candidates: Vec<_> = (0..24).into_par_iter().map(candidate).collect();
+        let best = candidates.into_iter().max_by(|a, b| a.0.total_cmp(&b.0));
+        let Some((_, bump)) = best.filter(|(like, bump)| *like > 0.0 && bump.width < widest) else {
+            break;
+        };
+        let reach = ((dim as f64).sqrt() + 3.0).powi(2);
+        for (x, mass) in sample.points.chunks_exact(dim).zip(&mut masses) {
+            if bump.distance(x) < reach {
+                *mass = 0.0;
+            }
+        }
+        masses[top] = 0.0;
+        found.push(bump);
+    }
+    found
+}

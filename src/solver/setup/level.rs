@@ -1,0 +1,75 @@
+//! The level of each unknown: the constant that training starts from, or that nothing fixes.
+
+use super::probe::Probe;
+use crate::{Error, Result};
+
+/// Sets the probe's offsets, and returns how far the Dirichlet data stray from each.
+///
+/// The offset is the mean of the Dirichlet data, or else the constant of least energy.
+pub(super) fn choose_offsets(probe: &mut Probe) -> Result<Vec<f64>> {
+    let mut spreads = vec![0.0; probe.components];
+    for (k, spread) in spreads.iter_mut().enumerate() {
+        let given = || probe.edge.iter().filter(|p| p.dirichlet).map(|p| (p.weight, p.data[k][1]));
+        probe.offsets[k] = match given().next() {
+            Some((_, first)) => {
+                let measure: f64 = given().map(|(w, _)| w).sum();
+                let mean = first + given().map(|(w, g)| w / measure * (g - first)).sum::<f64>();
+                *spread = given().map(|(_, g)| (g - mean).abs()).fold(0.0, f64::max);
+                mean
+            }
+            None if floats(probe, k) => 0.0,
+            None => best_constant(probe, k)?,
+        };
+    }
+    Ok(spreads)
+}
+
+/// Whether adding a constant to component `k` changes the energy at most linearly.
+pub(super) fn floats(probe: &Probe, k: usize) -> bool {
+    if probe.edge.iter().any(|point| point.dirichlet || point.data[k][0] != 0.0) {
+        return false;
+    }
+    let forces = |level: f64| -> Option<Vec<f64>> {
+        let values: Vec<_> =
+            (0..probe.components).map(|l| if l == k { level } else { 0.0 }).collect();
+        let rows = probe.at(&probe.sample.points, &values, &vec![0.0; values.len() * probe.dim]);
+        Some(rows.ok()?.chunks_exact(probe.row()).map(|row| row[1 + k]).collect())
+    };
+    let rest = forces(0.0);
+    rest.is_some() && [1.3, -7e3, 1e30].into_iter().all(|level| forces(level) == rest)
+}
+
+/// Refuses a floating component whose source and boundary flux do not cancel.
+pub(super) fn check_balance(probe: &Probe, k: usize) -> Result<()> {
+    let rows = probe.at_rest(&probe.sample.points)?;
+    let sources = probe.sample.terms(rows.chunks_exact(probe.row()).map(|row| -row[1 + k]));
+    let fluxes: Vec<_> = probe.edge.iter().map(|point| point.weight * point.data[k][1]).collect();
+    let (source, flux) = (sources.iter().sum::<f64>(), fluxes.iter().sum::<f64>());
+
+    let noise = scatter(&sources) + scatter(&fluxes);
+    let size: f64 = sources.iter().chain(&fluxes).map(|term| term.abs()).sum();
+    if (source + flux).abs() > 1e-3 * size + 5.0 * noise {
+        return Err(Error::Unbalanced { source, flux });
+    }
+    Ok(())
+}
+
+/// The standard error that a sum of `terms` would have at random points. Neighbours come from the
+/// same stratum, so their differences leave out what stratification removes.
+fn scatter(terms: &[f64]) -> f64 {
+    if terms.len() < 64 {
+        return 0.0;
+    }
+    let (largest, pairs) =
+        (terms.iter().fold(0.0, |m: f64, t| m.max(t.abs())), terms.chunks_exact(2));
+    let squares: f64 = pairs.map(|pair| ((pair[0] - pair[1]) / largest).powi(2)).sum();
+    if largest > 0.0 { largest * squares.sqrt() } else { 0.0 }
+}
+
+fn best_constant(probe: &Probe, k: usize) -> Result<f64> {
+    let up = probe.trial(k, |_, _| 1.0);
+    let sign = -probe.along(&up, 0.0, 0.0)[1].signum();
+    let level = probe.descend(&up.times(sign), 0.0, 1.0, 1e-13);
+    let falls = || Error::Unbounded("it falls without end as a constant is added to u".into());
+    Ok(sign * level.ok_or_else(falls)?)
+}

@@ -1,0 +1,71 @@
+//! How good a solution is, judged without an exact one.
+
+use std::fmt;
+
+/// How a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// The estimated error is within the tolerance, if one was set, or else below 1%.
+    Converged,
+    /// The steps or the time ran out first. The warnings say what to change.
+    NotConverged,
+    /// The run is not over: an observer stopped it, or this is a snapshot.
+    Stopped,
+    /// The state just before training diverged.
+    Diverged,
+}
+
+/// Measurements of a solution on points that it was not trained on.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Verdict {
+    /// How the run ended.
+    pub status: Status,
+    /// The steps taken.
+    pub steps: usize,
+    /// ∫G with the Neumann and Robin terms, and without any penalty. For eigenpairs, ½Σλ.
+    pub energy: f64,
+    /// Its standard error, from independent sets of points.
+    pub energy_stderr: f64,
+    /// The root mean square of u − g on the Dirichlet parts, in the units of u.
+    pub boundary_misfit: f64,
+    /// The effective sample size of the [`Guide`](crate::Guide) under the training density, as a
+    /// share of the points. At 1 they are placed ideally.
+    pub effective_share: f64,
+    /// An indicator of the L² error relative to the variation of u, or of the eigenvalues' relative
+    /// error. It is not a bound. It comes from how far u moved in the last round, and is raised if
+    /// the equation or the boundary data is plainly not met.
+    pub estimated_error: f64,
+    /// The weight α in [0, 1] that the control variate had at the end.
+    pub control_variate: f64,
+    /// The eigenvalues in rising order, if they were asked for.
+    pub eigenvalues: Vec<f64>,
+    /// What is wrong, and which setting to change.
+    pub warnings: Vec<String>,
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Converged => "converged",
+            Self::NotConverged => "not converged",
+            Self::Stopped => "stopped",
+            Self::Diverged => "diverged",
+        })
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { status, steps, energy, energy_stderr, estimated_error, .. } = self;
+        writeln!(f, "{status} after {steps} steps; estimated error {estimated_error:.1e}")?;
+        write!(f, "energy {energy:.6e} ± {energy_stderr:.1e}; ")?;
+        write!(f, "boundary misfit {:.1e}; ", self.boundary_misfit)?;
+        write!(f, "effective sample size {:.0}%", 100.0 * self.effective_share)?;
+        if !self.eigenvalues.is_empty() {
+            write!(f, "\neigenvalues {:?}", self.eigenvalues)?;
+        }
+        self.warnings.iter().try_for_each(|warning| write!(f, "\nwarning: {warning}"))
+    }
+}
