@@ -4,6 +4,7 @@ use fearless_simd::prelude::*;
 
 use super::level::{Level, dispatch};
 use super::math::Math;
+use super::unchecked;
 use super::{Real, Vector};
 
 /// A function of one to three numbers. A truth value is 1 or 0.
@@ -108,10 +109,9 @@ fn each<T: Real, S: Simd, const N: usize>(
     while start < total {
         let out = &mut out[start..start + length];
         let rows: [&[T]; N] = rows(arguments, start, length);
-        let mut at = 0;
-        while at + lanes <= length {
-            function(load(simd, rows, at)).store_slice(&mut out[at..at + lanes]);
-            at += lanes;
+        for (index, out) in out.chunks_exact_mut(lanes).enumerate() {
+            // SAFETY: each row is as long as `out`.
+            function(unsafe { load(simd, rows, index * lanes) }).store_slice(out);
         }
         start += length;
     }
@@ -128,15 +128,18 @@ fn rows<'a, T, const N: usize>(arguments: &[&'a [T]], start: usize, length: usiz
     rows
 }
 
+/// # Safety
+/// Each row must hold a whole vector from `at` on.
 #[inline(always)]
-fn load<T: Real, S: Simd, const N: usize>(
+unsafe fn load<T: Real, S: Simd, const N: usize>(
     simd: S,
     rows: [&[T]; N],
     at: usize,
 ) -> [Vector<T, S>; N] {
     let mut vectors = [Vector::<T, S>::splat(simd, T::of(0.0)); N];
     for i in 0..N {
-        vectors[i] = Vector::<T, S>::from_slice(simd, &rows[i][at..at + Vector::<T, S>::LEN]);
+        // SAFETY: the caller's promise.
+        vectors[i] = unsafe { unchecked::load(simd, rows[i].as_ptr().add(at)) };
     }
     vectors
 }
@@ -162,7 +165,8 @@ fn dot_at<T: Real, S: Simd, const N: usize>(simd: S, out: &mut [T], factors: [&[
         let mut at = 2 * lanes * column;
         while at + 2 * lanes <= total {
             for (half, sum) in sums.iter_mut().enumerate() {
-                let vectors = load(simd, factors, at + half * lanes);
+                // SAFETY: each factor has `total` numbers.
+                let vectors = unsafe { load(simd, factors, at + half * lanes) };
                 let mut product = vectors[0];
                 for &vector in &vectors[1..] {
                     product *= vector;
@@ -189,22 +193,26 @@ pub(crate) fn sin3<T: Real>(level: Level, out: &mut [T], z: &[T]) {
 #[inline(always)]
 fn sin3_at<T: Real, S: Simd, const N: usize>(simd: S, out: &mut [T], z: &[T]) {
     let (lanes, length) = (Vector::<T, S>::LEN, z.len());
-    let (value, rest) = out.split_at_mut(length);
-    let (slope, curve) = rest.split_at_mut(if N > 1 { length } else { 0 });
-    let curve = &mut curve[..if N > 2 { length } else { 0 }];
-    let mut at = 0;
-    while at + lanes <= length {
-        let (sin, cos) = load(simd, [z], at)[0].sin_cos();
-        let square = sin * sin;
-        (square * sin).store_slice(&mut value[at..at + lanes]);
-        if N > 1 {
-            (square * cos * T::of(3.0)).store_slice(&mut slope[at..at + lanes]);
+    assert!(out.len() >= N * length && length.is_multiple_of(2 * lanes));
+    let out = out.as_mut_ptr();
+    // Two vectors at a time fill the gaps in each other's long chain of dependent operations.
+    for (index, pair) in z.chunks_exact(2 * lanes).enumerate() {
+        let first = Vector::<T, S>::from_slice(simd, &pair[..lanes]);
+        let second = Vector::<T, S>::from_slice(simd, &pair[lanes..]);
+        let mut results = [first.near_sin_cos(), second.near_sin_cos()];
+        if (first.is_far() | second.is_far()).any_true() {
+            results = [first.sin_cos(), second.sin_cos()];
         }
-        if N > 2 {
-            let factor = square.mul_add(sin.all(-9.0), sin.all(6.0));
-            (sin * factor).store_slice(&mut curve[at..at + lanes]);
+        for (half, (sin, cos)) in results.into_iter().enumerate() {
+            let square = sin * sin;
+            let curve = sin * square.mul_add(sin.all(-9.0), sin.all(6.0));
+            let jet = [square * sin, square * cos * T::of(3.0), curve];
+            for (order, &vector) in jet[..N].iter().enumerate() {
+                let at = order * length + (2 * index + half) * lanes;
+                // SAFETY: `out` has room for N tiles as long as `z`.
+                unsafe { unchecked::store::<T, S>(vector, out.add(at)) };
+            }
         }
-        at += lanes;
     }
 }
 

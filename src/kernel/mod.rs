@@ -3,6 +3,8 @@
 //! A tile is a matrix of features × points, stored by rows, so that points lie along the lanes.
 //! Every row is a whole number of vectors long.
 
+#![allow(unsafe_code, reason = "bounds are checked once a tile, not once a vector")]
+
 mod aligned;
 mod lanewise;
 mod level;
@@ -10,6 +12,7 @@ mod math;
 mod product;
 mod real;
 mod transpose;
+mod unchecked;
 
 pub(crate) use aligned::Aligned;
 pub(crate) use lanewise::{Lanewise, dot, map, narrow, sin3, widen};

@@ -1,12 +1,9 @@
 //! The matrix product. Dense layers, their transposes, weight gradients and SOAP all use it.
 
-#![allow(unsafe_code, reason = "bounds checks in the innermost loop would halve its speed")]
-
-use std::slice;
-
 use fearless_simd::prelude::*;
 
 use super::level::{Level, dispatch};
+use super::unchecked::{load, store};
 use super::{Real, Vector};
 
 /// A matrix whose entry (i, j) is `data[i * down + j * across]`.
@@ -80,14 +77,18 @@ impl<T: Real> Task<'_, T> {
     fn band<S: Simd, const ROWS: usize>(&mut self, simd: S, row: usize) -> usize {
         let lanes = Vector::<T, S>::LEN;
         let mut column = 0;
+        // Hidden from the optimiser, these stay in a register each, with one index between them.
+        // Otherwise it works each out from the last, at an addition for every two products.
+        let first = |i| self.a.data.as_ptr().wrapping_add((row + i) * self.a.down);
+        let a: [*const T; ROWS] = std::hint::black_box(std::array::from_fn(first));
         // SAFETY: `run` picks ROWS ≤ m − row, and the conditions keep the columns below n.
         unsafe {
             while column + 2 * lanes <= self.n {
-                self.block::<S, ROWS, 2>(simd, row, column);
+                self.block::<S, ROWS, 2>(simd, a, row, column);
                 column += 2 * lanes;
             }
             if column + lanes <= self.n {
-                self.block::<S, ROWS, 1>(simd, row, column);
+                self.block::<S, ROWS, 1>(simd, a, row, column);
             }
         }
         ROWS
@@ -96,12 +97,13 @@ impl<T: Real> Task<'_, T> {
     /// Computes ROWS × VECTORS vectors of the output, in registers.
     ///
     /// # Safety
-    /// The block must lie within the m × n output.
+    /// The block must lie within the m × n output, and `a` must point to its rows of the left factor.
     #[inline(always)]
     #[allow(clippy::needless_range_loop, reason = "the indices are the formula's")]
     unsafe fn block<S: Simd, const ROWS: usize, const VECTORS: usize>(
         &mut self,
         simd: S,
+        a: [*const T; ROWS],
         row: usize,
         column: usize,
     ) {
@@ -131,37 +133,26 @@ impl<T: Real> Task<'_, T> {
                     }
                 }
             }
-            let Strided { data, down, across } = self.a;
-            let mut a = data.as_ptr().wrapping_add(row * down);
-            let mut b = self.b.as_ptr().wrapping_add(column);
+            let (mut at, mut b) = (0, self.b.as_ptr().wrapping_add(column));
             for _ in 0..self.k {
                 let mut right = [zero; VECTORS];
                 for j in 0..VECTORS {
                     right[j] = load(simd, b.add(j * lanes));
                 }
                 for i in 0..ROWS {
-                    let left = Vector::<T, S>::splat(simd, *a.add(i * down));
+                    let left = Vector::<T, S>::splat(simd, *a[i].add(at));
                     for j in 0..VECTORS {
                         sums[i][j] = left.mul_add(right[j], sums[i][j]);
                     }
                 }
-                (a, b) = (a.wrapping_add(across), b.wrapping_add(n));
+                (at, b) = (at + self.a.across, b.wrapping_add(n));
             }
             let out = self.out.as_mut_ptr().add(corner);
             for i in 0..ROWS {
                 for j in 0..VECTORS {
-                    let to = slice::from_raw_parts_mut(out.add(i * n + j * lanes), lanes);
-                    sums[i][j].store_slice(to);
+                    store::<T, S>(sums[i][j], out.add(i * n + j * lanes));
                 }
             }
         }
     }
-}
-
-/// # Safety
-/// A whole vector must be readable at `from`.
-#[inline(always)]
-unsafe fn load<T: Real, S: Simd>(simd: S, from: *const T) -> Vector<T, S> {
-    // SAFETY: the caller's promise.
-    Vector::<T, S>::from_slice(simd, unsafe { slice::from_raw_parts(from, Vector::<T, S>::LEN) })
 }

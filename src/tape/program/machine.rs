@@ -114,22 +114,20 @@ impl<'a> Job<'a> {
         let result = if step.result.is_empty() { 0..0 } else { self.span(&step.result) };
         let (before, rest) = memory.arena.split_at_mut(result.start);
         let (out, after) = rest.split_at_mut(result.len());
-        let argument = |k: usize| match self.span(&step.arguments[k]) {
-            span if span.is_empty() => &[][..],
-            span if span.end <= result.start => &before[span],
-            span => &after[span.start - result.end..span.end - result.end],
-        };
-        let count = step.arguments.len();
-        let few =
-            || -> [&[T]; 4] { std::array::from_fn(|k| if k < count { argument(k) } else { &[] }) };
+        let others = Others { before, after, tile, skipped: result.len() };
+        let argument = |k: usize| others.rows(&step.arguments[k]);
+        let (count, mut few) = (step.arguments.len(), [&[][..]; 4]);
+        for (slot, rows) in few.iter_mut().zip(&step.arguments) {
+            *slot = others.rows(rows);
+        }
         match step.action {
-            Action::Lanewise(f) => kernel::map(level, f, out, &few()[..count], tile),
-            Action::Dot => kernel::dot(level, out, &few()[..count]),
-            Action::Sin3 => kernel::sin3(level, out, argument(0)),
+            Action::Lanewise(f) => kernel::map(level, f, out, &few[..count], tile),
+            Action::Dot => kernel::dot(level, out, &few[..count]),
+            Action::Sin3 => kernel::sin3(level, out, few[0]),
             Action::Dense { layer, bias, transposed } => {
                 let start = match bias {
                     true => Start::Bias(&parameters[layer.bias()]),
-                    false if count == 2 => Start::Matrix(argument(1)),
+                    false if count == 2 => Start::Matrix(few[1]),
                     false => Start::Zero,
                 };
                 let (data, Layer { inputs, outputs, .. }) = (&parameters[layer.range()], layer);
@@ -137,16 +135,16 @@ impl<'a> Job<'a> {
                     true => (Strided { data, down: outputs, across: 1 }, [inputs, outputs, tile]),
                     false => (Strided { data, down: 1, across: outputs }, [outputs, inputs, tile]),
                 };
-                kernel::product(level, out, start, weights, argument(0), shape);
+                kernel::product(level, out, start, weights, few[0], shape);
             }
             Action::Accumulate { layer, bias } => {
                 let (k, n) = (live.len(), self.program.stride(layer));
                 let z = memory.transposed.scratch(tile * n);
-                kernel::transpose(level, z, argument(1), tile);
+                kernel::transpose(level, z, few[1], tile);
                 let layers = &self.program.layers;
                 let start = layers[layers.partition_point(|other| other.0 < layer)].1;
                 let (weights, biases) = gradient[start..].split_at_mut(layer.inputs * n);
-                let x = Strided { data: argument(0), down: tile, across: 1 };
+                let x = Strided { data: few[0], down: tile, across: 1 };
                 kernel::product(level, weights, Start::Output, x, z, [layer.inputs, k, n]);
                 if bias {
                     let ones = Strided { data: &[T::of(1.0)], down: 0, across: 0 };
@@ -167,10 +165,10 @@ impl<'a> Job<'a> {
                 fill(out, live.len(), |point| data[(live.start + point) * stride]);
             }
             Action::Unary(f) => {
-                out.iter_mut().zip(argument(0)).for_each(|(y, x)| *y = T::of(f.value(x.wide())));
+                out.iter_mut().zip(few[0]).for_each(|(y, x)| *y = T::of(f.value(x.wide())));
             }
             Action::Binary(f) => {
-                let pairs = argument(0).iter().cycle().zip(argument(1).iter().cycle());
+                let pairs = few[0].iter().cycle().zip(few[1].iter().cycle());
                 for (y, (a, b)) in out.iter_mut().zip(pairs) {
                     *y = T::of(f.value(a.wide(), b.wide()));
                 }
@@ -183,6 +181,26 @@ impl<'a> Job<'a> {
                 });
             }
             Action::Merged | Action::View(_) | Action::Cast => unreachable!("not a step here"),
+        }
+    }
+}
+
+/// An arena without the rows that a step writes.
+struct Others<'a, T> {
+    before: &'a [T],
+    after: &'a [T],
+    tile: usize,
+    skipped: usize,
+}
+
+impl<'a, T> Others<'a, T> {
+    #[inline(always)]
+    fn rows(&self, rows: &Range<usize>) -> &'a [T] {
+        let (start, length) = (rows.start * self.tile, rows.len() * self.tile);
+        match start.checked_sub(self.before.len() + self.skipped) {
+            _ if length == 0 => &[],
+            Some(start) => &self.after[start..start + length],
+            None => &self.before[start..start + length],
         }
     }
 }

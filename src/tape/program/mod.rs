@@ -58,7 +58,7 @@ const CACHE: usize = 256 << 10;
 /// The tile sizes, in order of preference. The smallest is two of the longest vectors.
 const TILES: [usize; 3] = [128, 64, 32];
 /// A batch is cut into at most this many chunks, whatever the number of threads.
-const MOST_CHUNKS: usize = 64;
+const MOST_CHUNKS: usize = 32;
 
 impl Program {
     pub(crate) fn new(function: &Function, precision: Precision) -> Self {
@@ -134,7 +134,7 @@ impl Program {
     }
 
     fn chunk(&self, count: usize) -> usize {
-        count.div_ceil(MOST_CHUNKS).max(64).next_multiple_of(self.tile)
+        count.div_ceil(MOST_CHUNKS).max(128).next_multiple_of(self.tile)
     }
 
     /// The length of a row of the layer's padded gradient.
