@@ -9,6 +9,8 @@ mod network;
 mod optimizer;
 pub mod paper;
 mod problem;
+#[cfg(feature = "report")]
+pub mod report;
 mod sampling;
 mod solver;
 pub mod tape;
