@@ -17,10 +17,11 @@ pub mod tape;
 
 pub use domain::{Domain, Shape};
 pub use error::{Error, Result};
-pub use flow::{Fit, Flow, FlowShape};
+pub use flow::{Fit, Flow, FlowLayer, FlowShape};
 pub use ndarray;
 pub use optimizer::{Optimizer, Schedule};
 pub use problem::{BoundaryPoint, Problem, ProblemBuilder};
-pub use sampling::{Density, Sequence, Strategy};
+pub use rand;
+pub use sampling::{Density, Integral, Integrator, Sequence, Strategy, integrate};
 pub use solver::{Guide, Reference, Round, Settings, Solution, Solver, Status, Verdict, solve};
 pub use tape::{Expr, Precision, Vector};

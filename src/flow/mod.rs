@@ -3,9 +3,12 @@
 mod cdf;
 mod coupling;
 mod fit;
+mod inspect;
+mod sample;
 mod shape;
 mod transport;
 
+use std::fmt;
 use std::sync::Arc;
 
 use ndarray::{Array1, Array2, ArrayView2, Axis};
@@ -15,6 +18,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use crate::tape::{Columns, Program};
 use crate::{Domain, Error, Result};
 pub use fit::Fit;
+pub use inspect::FlowLayer;
 pub use shape::FlowShape;
 use transport::Transport;
 
@@ -22,7 +26,7 @@ use transport::Transport;
 /// the density p(x) = |det ∂f/∂x| / |B| that it makes of the uniform one.
 ///
 /// A batch of points is an N × d array.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Flow {
     transport: Arc<Transport>,
     parameters: Vec<f64>,
@@ -179,5 +183,13 @@ impl Flow {
             return Err(Error::setting("points", reason));
         }
         Ok(points.iter().copied().collect())
+    }
+}
+
+impl fmt::Debug for Flow {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut flow = f.debug_struct("Flow");
+        flow.field("lower", &self.lower()).field("upper", &self.upper());
+        flow.field("shape", &self.shape()).finish_non_exhaustive()
     }
 }

@@ -1,12 +1,13 @@
 //! A flow without its parameters: the layers, recorded and ready to run.
 
+use std::sync::OnceLock;
+
 use super::FlowShape;
 use super::cdf::Cdf;
 use super::coupling::{Coupling, Point, couplings};
 use crate::Result;
 use crate::tape::{Expr, Function, Layer, Program, backpropagate};
 
-#[derive(Debug)]
 pub(super) struct Transport {
     pub lower: Vec<f64>,
     pub upper: Vec<f64>,
@@ -18,6 +19,9 @@ pub(super) struct Transport {
     pub inverse: Program,
     /// (x, W) ↦ −W log |det ∂z/∂x|, with its parameter gradient.
     pub cross_entropy: Program,
+    /// The programs that inspect a flow, recorded when they are first needed.
+    pub layer_by_layer: OnceLock<Result<Program>>,
+    pub tangent: OnceLock<Result<Program>>,
 }
 
 impl Transport {
@@ -34,7 +38,18 @@ impl Transport {
         let [forward, inverse, cross_entropy] =
             [forward, inverse, cross_entropy].map(|f| Program::new(&f, shape.precision));
         let (lower, upper) = (lower.to_vec(), upper.to_vec());
-        Ok(Self { lower, upper, shape, couplings, forward, inverse, cross_entropy })
+        let (layer_by_layer, tangent) = Default::default();
+        Ok(Self {
+            lower,
+            upper,
+            shape,
+            couplings,
+            forward,
+            inverse,
+            cross_entropy,
+            layer_by_layer,
+            tangent,
+        })
     }
 
     pub(super) fn layers(&self) -> Vec<Layer> {

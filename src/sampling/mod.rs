@@ -3,6 +3,8 @@
 mod adapt;
 mod boundary;
 mod density;
+mod integrate;
+mod learn;
 mod sequence;
 mod strategy;
 
@@ -10,6 +12,7 @@ pub(crate) use adapt::adapt;
 pub(crate) use boundary::{BoundaryPoints, BoundaryRule, Classify};
 pub use density::Density;
 pub(crate) use density::{Sample, effective_size};
+pub use integrate::{Integral, Integrator, integrate};
 pub use sequence::Sequence;
 pub(crate) use sequence::substream;
 pub use strategy::Strategy;
