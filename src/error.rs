@@ -83,6 +83,27 @@ pub enum Error {
         /// The last state whose energy was finite.
         last: Box<crate::Solution>,
     },
+    /// A file cannot be read or written.
+    #[cfg(feature = "io")]
+    #[non_exhaustive]
+    Io {
+        /// The file.
+        path: std::path::PathBuf,
+        /// What the system said.
+        cause: std::sync::Arc<std::io::Error>,
+    },
+    /// A saved file is truncated, altered, of another kind, or from a newer release.
+    #[cfg(feature = "io")]
+    #[non_exhaustive]
+    Format {
+        /// The file.
+        path: std::path::PathBuf,
+        /// Which of these it is.
+        reason: String,
+    },
+    /// A checkpoint belongs to another problem, other settings or another model.
+    #[cfg(feature = "io")]
+    Resume(String),
 }
 
 impl Error {
@@ -168,6 +189,12 @@ impl fmt::Display for Error {
                 "training diverged at step {step}; lower `learning_rate`, and check that the \
                  energy is defined for every u and ∇u"
             ),
+            #[cfg(feature = "io")]
+            Self::Io { path, cause } => write!(f, "{}: {cause}", path.display()),
+            #[cfg(feature = "io")]
+            Self::Format { path, reason } => write!(f, "cannot load {}: {reason}", path.display()),
+            #[cfg(feature = "io")]
+            Self::Resume(reason) => write!(f, "cannot resume: {reason}"),
             Self::Unbounded(how) => write!(
                 f,
                 "the energy is unbounded below: {how}; check the signs of its terms and the \

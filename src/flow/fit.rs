@@ -11,6 +11,8 @@ use crate::{Error, Optimizer, Result, Schedule};
 
 /// How a [`Flow`] is fitted.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "io", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "io", serde(default))]
 #[must_use]
 pub struct Fit {
     pub(crate) steps: usize,

@@ -149,6 +149,12 @@ impl Flow {
         pairs.map(place).collect()
     }
 
+    /// The dense layers, in the order of their parameters.
+    #[cfg(feature = "io")]
+    pub(crate) fn dense_layers(&self) -> Vec<crate::tape::Layer> {
+        self.transport.layers()
+    }
+
     /// About how many multiplications one point costs, in either direction.
     pub(crate) fn cost(&self) -> usize {
         self.transport.forward.cost()

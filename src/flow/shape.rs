@@ -4,6 +4,8 @@ use crate::{Error, Precision, Result};
 
 /// The architecture of a [`Flow`](super::Flow). The default is the paper's for two dimensions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "io", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "io", serde(default))]
 #[must_use]
 pub struct FlowShape {
     pub(crate) layers: usize,

@@ -33,6 +33,16 @@ impl Adam {
         }
     }
 
+    #[cfg(feature = "io")]
+    pub(super) fn visit(&mut self, name: &str, visit: &mut super::Visitor) {
+        let Self { steps, memory: _, epsilon: _, first, second } = self;
+        let mut count = [f64::from(*steps)];
+        visit(&format!("{name}.steps"), &mut count);
+        *steps = count[0] as i32;
+        visit(&format!("{name}.first"), first);
+        visit(&format!("{name}.second"), second);
+    }
+
     pub(super) fn whiten(&self, gradient: &[f64]) -> Vec<f64> {
         gradient.iter().zip(&self.second).map(|(g, v)| g / (v.sqrt() + self.epsilon)).collect()
     }

@@ -13,6 +13,7 @@ use soap::Soap;
 
 /// How a gradient g becomes a step.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "io", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Optimizer {
     /// θ ← θ − rate · m̂/(√v̂ + ε), where m̂ and v̂ are running means of g and g², with the
@@ -31,6 +32,9 @@ pub(crate) enum Descent {
     Soap(Soap),
 }
 
+#[cfg(feature = "io")]
+type Visitor<'a> = dyn FnMut(&str, &mut [f64]) + 'a;
+
 impl Descent {
     /// A fresh start for `layers`, whose parameters follow one another from 0.
     pub(crate) fn new(optimizer: Optimizer, layers: &[Layer]) -> Self {
@@ -44,6 +48,15 @@ impl Descent {
         match self {
             Self::Adam(adam) => adam.step(parameters, gradient, rate),
             Self::Soap(soap) => soap.step(parameters, gradient, rate),
+        }
+    }
+
+    /// Shows `visit` every array that changes from step to step, by name, to read or overwrite.
+    #[cfg(feature = "io")]
+    pub(crate) fn visit(&mut self, visit: &mut Visitor) {
+        match self {
+            Self::Adam(adam) => adam.visit("adam", visit),
+            Self::Soap(soap) => soap.visit(visit),
         }
     }
 

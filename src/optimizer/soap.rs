@@ -58,6 +58,26 @@ impl Soap {
         });
     }
 
+    #[cfg(feature = "io")]
+    pub(super) fn visit(&mut self, visit: &mut super::Visitor) {
+        let Self { steps, blocks } = self;
+        let mut count = [*steps as f64];
+        visit("soap.steps", &mut count);
+        *steps = count[0] as u32 as usize;
+        for (k, Block { layer: _, left, right, adam }) in blocks.iter_mut().enumerate() {
+            adam.visit(&format!("soap.{k}"), visit);
+            for (side, basis) in [("left", left), ("right", right)] {
+                let Some(Basis { statistic, rows, columns }) = basis else { continue };
+                for (name, matrix) in [("statistic", statistic), ("basis", &mut *rows)] {
+                    let mut entries = matrix.to_rows();
+                    visit(&format!("soap.{k}.{side}.{name}"), &mut entries);
+                    *matrix = Matrix::from_rows(&entries, matrix.rows());
+                }
+                *columns = rows.transposed();
+            }
+        }
+    }
+
     pub(super) fn whiten(&self, gradient: &[f64]) -> Vec<f64> {
         let whiten = |b: &Block| b.adam.whiten(&b.rotate(&gradient[b.layer.range()]));
         self.blocks.iter().flat_map(whiten).collect()

@@ -90,6 +90,13 @@ impl Problem {
         &self.0.conditions
     }
 
+    /// The energy, the choice of boundary part, the data of each part, and the transform if any.
+    #[cfg(feature = "io")]
+    pub(crate) fn functions(&self) -> impl Iterator<Item = &Function> {
+        let data = self.conditions().iter().map(Condition::data);
+        [&self.0.energy, &self.0.classifier].into_iter().chain(data).chain(&self.0.transform)
+    }
+
     pub(crate) fn dirichlet_measure(&self) -> f64 {
         let parts = self.conditions().iter().zip(self.boundary_measures());
         parts.filter(|(condition, _)| condition.is_dirichlet()).map(|(_, measure)| measure).sum()

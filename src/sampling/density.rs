@@ -126,6 +126,17 @@ impl Density {
         &self.domain
     }
 
+    #[cfg(feature = "io")]
+    pub(crate) fn uniform_share(&self) -> f64 {
+        self.uniform
+    }
+
+    /// The mixture with exactly these shares, which add up to 1.
+    #[cfg(feature = "io")]
+    pub(crate) fn from_shares(domain: &Domain, uniform: f64, flows: Vec<(f64, Flow)>) -> Self {
+        Self { domain: domain.clone(), uniform, flows }
+    }
+
     /// About how many multiplications a point costs.
     pub(crate) fn cost(&self) -> usize {
         self.flows.iter().map(|(_, flow)| flow.cost()).sum()

@@ -6,6 +6,7 @@ use crate::{Flow, Result};
 
 /// The density of the next round, given the flow that was just fitted.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "io", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Strategy {
     /// 1/|Ω|, with no flow: the original Deep Ritz method.

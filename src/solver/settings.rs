@@ -7,6 +7,7 @@ use crate::{Error, Fit, FlowShape, Optimizer, Precision, Result, Schedule, Seque
 
 /// What the flow is fitted to between rounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "io", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Guide {
     /// |G|, as in the paper. It changes when a constant is added to G.
@@ -23,6 +24,8 @@ macro_rules! settings {
         /// A default that is described as automatic depends on the dimension and on what the solver
         /// measures. Values out of range are refused by [`Solver::new`](super::Solver::new).
         #[derive(Clone, Debug, PartialEq)]
+        #[cfg_attr(feature = "io", derive(serde::Serialize, serde::Deserialize))]
+        #[cfg_attr(feature = "io", serde(default))]
         #[must_use]
         pub struct Settings {
             $(pub(crate) $name: $Type,)*

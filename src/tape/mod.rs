@@ -20,6 +20,8 @@ mod function;
 mod graph;
 mod program;
 mod recording;
+#[cfg(feature = "io")]
+pub(crate) mod store;
 mod vector;
 
 pub(crate) use block::Layer;
