@@ -38,9 +38,9 @@ impl ResNet {
     /// Parameters for which every output is 0.
     ///
     /// sin³ is odd and flat at 0, so with the customary zero biases the network would not train.
-    pub(crate) fn initial(&self, rng: &mut impl Rng) -> Vec<f64> {
+    pub(crate) fn initial(&self, gain: f64, rng: &mut impl Rng) -> Vec<f64> {
         let mut parameters = vec![0.0; self.head().range().end];
-        randomize_hidden(&self.layers, &mut parameters, rng);
+        randomize_hidden(&self.layers, &mut parameters, gain, rng);
         parameters
     }
 }
@@ -67,7 +67,7 @@ impl Perceptron {
 
     /// Sets its share of `parameters`, apart from the last layer's.
     pub(crate) fn initialize(&self, parameters: &mut [f64], rng: &mut impl Rng) {
-        randomize_hidden(&self.layers, parameters, rng);
+        randomize_hidden(&self.layers, parameters, 1.0, rng);
     }
 }
 
@@ -82,18 +82,18 @@ fn chain(mut offset: usize, sizes: &[usize]) -> Vec<Layer> {
     layers
 }
 
-fn randomize_hidden(layers: &[Layer], parameters: &mut [f64], rng: &mut impl Rng) {
+fn randomize_hidden(layers: &[Layer], parameters: &mut [f64], gain: f64, rng: &mut impl Rng) {
     for &layer in &layers[..layers.len() - 1] {
-        randomize(layer, parameters, rng);
+        randomize(layer, parameters, gain, rng);
     }
 }
 
-/// Weights from N(0, 1/inputs) and biases from U(−1, 1).
-pub(crate) fn randomize(layer: Layer, parameters: &mut [f64], rng: &mut impl Rng) {
+/// Weights from N(0, `gain`²/inputs) and biases from U(−1, 1).
+pub(crate) fn randomize(layer: Layer, parameters: &mut [f64], gain: f64, rng: &mut impl Rng) {
     for at in layer.range() {
         parameters[at] = match layer.bias().contains(&at) {
             true => rng.random_range(-1.0..1.0),
-            false => normal(rng) / (layer.inputs as f64).sqrt(),
+            false => gain * normal(rng) / (layer.inputs as f64).sqrt(),
         };
     }
 }

@@ -5,8 +5,9 @@ use rayon::prelude::*;
 use super::{Adam, Matrix};
 use crate::tape::Layer;
 
-/// The weights of the past in the means of the gradient and of its squares.
-const MEMORY: [f64; 2] = [0.95, 0.99];
+/// The weights of the past in the means of the gradient and of its squares. They are short: the
+/// gradient shrinks by orders of magnitude during a run, and old squares would hold the steps back.
+const MEMORY: [f64; 2] = [0.9, 0.9];
 /// The steps between two updates of the bases.
 const REFRESH: usize = 10;
 /// A side longer than this keeps its own axes: its basis would cost more than it gains.

@@ -31,6 +31,7 @@ impl Experiment {
             .rounds(self.rounds())
             .width(width)
             .blocks(4)
+            .gain(1.0)
             .scaling(false)
             .features(false)
             .optimizer(Optimizer::Adam)

@@ -41,12 +41,6 @@ impl Solver {
         // The misfit of an eigenfunction enters its eigenvalue squared.
         let misfit = (reading.boundary_misfit / variation)
             .powi(if reading.eigenvalues.is_empty() { 1 } else { 2 });
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "   moved {moved:.2e} misfit {misfit:.2e} unmet {unmet:.2e} scales {:?}",
-                setup.scales
-            );
-        }
         let estimate = (REMAINING * moved).max(REMAINING * misfit).max(if unmet > UNMET {
             unmet.min(1.0) * UNMET
         } else {

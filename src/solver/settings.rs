@@ -68,6 +68,8 @@ settings! {
     width: Option<usize> = None, from usize;
     /// Its residual blocks, of two layers each. Default automatic.
     blocks: Option<usize> = None, from usize;
+    /// Its initial weights are N(0, gain²/inputs), and its biases U(−1, 1). Default ½.
+    gain: f64 = 0.5, from f64;
     /// Its arithmetic. Default [`Precision::F32`].
     precision: Precision = Precision::F32, from Precision;
     /// Whether to shift and scale the unknowns to order one. Default `true`.
@@ -77,8 +79,8 @@ settings! {
     features: bool = true, from bool;
     /// Default [`Optimizer::Soap`].
     optimizer: Optimizer = Optimizer::Soap, from Optimizer;
-    /// The peak learning rate. Default 0.003.
-    learning_rate: f64 = 3e-3, from f64;
+    /// The peak learning rate. Default 0.007.
+    learning_rate: f64 = 7e-3, from f64;
     /// The course of the rate in each round. Default [`Schedule::WarmupDecay`].
     schedule: Schedule = Schedule::WarmupDecay, from Schedule;
     /// The interior points of one step. Default automatic.
@@ -129,6 +131,7 @@ impl Settings {
         }
         let numbers = [
             ("learning_rate", Some(self.learning_rate)),
+            ("gain", Some(self.gain)),
             ("tolerance", self.tolerance),
             ("penalty", self.penalty),
             ("time_limit", self.time_limit.map(|limit| limit.as_secs_f64())),

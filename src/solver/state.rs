@@ -46,9 +46,9 @@ pub struct Round {
 impl State {
     pub(super) fn new(setup: &Setup, settings: &Settings, lengths: Vec<usize>) -> Self {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(Stream::Parameters.seed(settings, 0));
-        let mut parameters = setup.network.initial(&mut rng);
+        let mut parameters = setup.network.initial(settings.gain, &mut rng);
         if setup.start == Start::Random {
-            randomize(setup.network.head(), &mut parameters, &mut rng);
+            randomize(setup.network.head(), &mut parameters, 1.0, &mut rng);
         }
         Self {
             step: 0,

@@ -97,12 +97,6 @@ impl Solver {
             variance * losses.at(alpha).cost(sizes.batch, sizes.boundary_batch) as f64
         };
         let lowest = ((plain - mixed) / (plain - 2.0 * mixed + full)).clamp(0.0, 1.0);
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "   step {} var plain {plain:.2e} full {full:.2e} best {lowest:.3}",
-                self.state.step
-            );
-        }
         // A comparison with NaN fails, so second derivatives that are not finite leave α at 0.
         [1.0, lowest]
             .into_iter()

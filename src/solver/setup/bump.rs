@@ -53,33 +53,42 @@ impl Bump {
     }
 }
 
+/// Where a function is concentrated.
+pub(super) struct Concentrations {
+    pub bumps: Vec<Bump>,
+    /// Where the function is largest outside them, unless next to nothing of it is left.
+    pub leftover: Option<Vec<f64>>,
+}
+
 /// The bumps narrower than `widest` at which `sizes` ≥ 0, given on `sample`, is concentrated.
-pub(super) fn concentrations(sample: &Sample, sizes: &[f64], widest: f64) -> Vec<Bump> {
+pub(super) fn concentrations(sample: &Sample, sizes: &[f64], widest: f64) -> Concentrations {
     let dim = sample.points.len() / sample.len();
     let mut masses = sample.terms(sizes.iter().copied());
-    let (total, mut found) = (masses.iter().sum::<f64>(), Vec::new());
-    while found.len() < MOST_CONCENTRATIONS && masses.iter().sum::<f64>() > 1e-3 * total {
+    let (total, mut bumps) = (masses.iter().sum::<f64>(), Vec::new());
+    while masses.iter().sum::<f64>() > 1e-3 * total {
         let remaining = (0..sample.len()).filter(|&p| masses[p] > 0.0);
         let Some(top) = remaining.max_by(|&p, &q| sizes[p].total_cmp(&sizes[q])) else { break };
-        let candidate = |halvings: i32| {
-            let centre = sample.points[top * dim..][..dim].to_vec();
-            let mut bump = Bump { centre, width: 2.0 * widest * 0.7f64.powi(halvings) };
-            let likeness = (0..4).map(|_| bump.settle(sample, &masses)).last().unwrap_or(0.0);
+        let centre = sample.points[top * dim..][..dim].to_vec();
+        let candidate = |shrinkings: i32| {
+            let mut bump =
+                Bump { centre: centre.clone(), width: 2.0 * widest * 0.7f64.powi(shrinkings) };
+            let likeness = (0..4).fold(0.0, |_, _| bump.settle(sample, &masses));
             (likeness, bump)
         };
-        let candidates: Vec<_> = (0..24).into_par_iter().map(candidate).collect();
+        let tries = if widest > 0.0 && bumps.len() < MOST_CONCENTRATIONS { 24 } else { 0 };
+        let candidates: Vec<_> = (0..tries).into_par_iter().map(candidate).collect();
         let best = candidates.into_iter().max_by(|a, b| a.0.total_cmp(&b.0));
         let Some((_, bump)) = best.filter(|(like, bump)| *like > 0.0 && bump.width < widest) else {
-            break;
+            return Concentrations { bumps, leftover: Some(centre) };
         };
-        let reach = ((dim as f64).sqrt() + 3.0).powi(2);
+        let reach = (1.5 * (dim as f64).sqrt() + 4.5).powi(2);
         for (x, mass) in sample.points.chunks_exact(dim).zip(&mut masses) {
             if bump.distance(x) < reach {
                 *mass = 0.0;
             }
         }
         masses[top] = 0.0;
-        found.push(bump);
+        bumps.push(bump);
     }
-    found
+    Concentrations { bumps, leftover: None }
 }

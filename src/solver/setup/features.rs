@@ -5,12 +5,28 @@ use std::f64::consts::{PI, TAU};
 
 use super::bump::Bump;
 use crate::domain::Corner;
-use crate::sampling::Sample;
-use crate::tape::{Columns, Expr, Function};
-use crate::{Domain, Problem, Result};
+use crate::tape::{Expr, Function};
+use crate::{Domain, Problem};
 
-/// The most corners, slits or interfaces that get features.
+/// The most corners that get features.
 const MOST: usize = 12;
+
+/// All the inputs, with a lens for each of the `concentrations`.
+pub(super) fn all(
+    problem: &Problem,
+    concentrations: &[Bump],
+    kinks: &[Function],
+    x: &[Expr],
+) -> Vec<Expr> {
+    let mut inputs = coordinates(problem, x);
+    if x.len() > 3 {
+        inputs.extend(squares(&inputs));
+    }
+    inputs.extend(concentrations.iter().flat_map(|bump| lens(problem, bump, x)));
+    inputs.extend(openings(problem.domain(), x));
+    inputs.extend(kinks.iter().map(|kink| kink.call(x)[0]));
+    inputs
+}
 
 /// Each coordinate scaled to [−1, 1]; for a periodic one, a point of the unit circle.
 pub(super) fn coordinates(problem: &Problem, x: &[Expr]) -> Vec<Expr> {
@@ -24,14 +40,22 @@ pub(super) fn coordinates(problem: &Problem, x: &[Expr]) -> Vec<Expr> {
 
 /// The second Legendre polynomial of each. The first layer sees only as many combinations of its
 /// inputs as it is wide, too few in high dimensions to bend every coordinate by itself.
-pub(super) fn squares(coordinates: &[Expr]) -> Vec<Expr> {
+fn squares(coordinates: &[Expr]) -> Vec<Expr> {
     coordinates.iter().map(|&y| 1.5 * (y * y) + -0.5).collect()
 }
 
 /// The stereographic projection about a concentration of the data, which magnifies it to half of
 /// a sphere. Above three dimensions only the height on the sphere is kept.
-pub(super) fn lens(problem: &Problem, bump: &Bump, x: &[Expr]) -> Vec<Expr> {
-    let (domain, radius) = (problem.domain(), bump.width * (x.len() as f64).sqrt());
+fn lens(problem: &Problem, bump: &Bump, x: &[Expr]) -> Vec<Expr> {
+    let (mut offsets, square) = lens_offsets(problem, bump, x);
+    let height = 2.0 / (1.0 + square);
+    offsets.truncate(if x.len() <= 3 { x.len() } else { 0 });
+    offsets.into_iter().map(|offset| offset * height).chain([height]).collect()
+}
+
+/// x − centre and its square, in units of the bump's radius and periodic where the problem is.
+pub(super) fn lens_offsets(problem: &Problem, bump: &Bump, x: &[Expr]) -> (Vec<Expr>, Expr) {
+    let (domain, radius) = (problem.domain(), 2.0 * bump.width * (x.len() as f64).sqrt());
     let (mut square, mut offsets) = (Expr::from(0.0), Vec::new());
     for (i, centre) in bump.centre.iter().enumerate() {
         let offset = (x[i] - *centre) * (1.0 / radius);
@@ -44,43 +68,11 @@ pub(super) fn lens(problem: &Problem, bump: &Bump, x: &[Expr]) -> Vec<Expr> {
             offsets.push(offset);
         }
     }
-    let height = 2.0 / (1.0 + square);
-    offsets.truncate(if x.len() <= 3 { x.len() } else { 0 });
-    offsets.into_iter().map(|offset| offset * height).chain([height]).collect()
-}
-
-/// |ψ| for each surface ψ(x) = 0 across which the flux may jump, so that ∇u can too.
-pub(super) fn kinks(flux: &Function, sample: &Sample, dim: usize) -> Result<Vec<Function>> {
-    let mut count = 0;
-    Function::new(flux.inputs(), |inputs| {
-        count = flux.switches(inputs).len();
-        0.0
-    })?;
-    let (mut kinks, mut seen) = (Vec::new(), Vec::new());
-    for index in 0..count.min(8 * MOST) {
-        let switch = Function::new(flux.inputs(), |inputs| flux.switches(inputs)[index])?;
-        if switch.uses(dim..flux.inputs()) || kinks.len() == MOST {
-            continue;
-        }
-        let rest = vec![0.0; flux.inputs() - dim];
-        let values = switch
-            .values(sample.len(), &[Columns::Each(&sample.points, dim), Columns::Shared(&rest)]);
-        let sides: Vec<_> = values.iter().map(|&psi| (psi < 0.0) == (values[0] < 0.0)).collect();
-        let largest = values.iter().fold(0.0, |largest: f64, psi| largest.max(psi.abs()));
-        let usable = switch.is_continuous() && values.iter().all(|psi| psi.is_finite());
-        if usable && sides.contains(&false) && !seen.contains(&sides) {
-            seen.push(sides);
-            kinks.push(Function::new(dim, |x| {
-                let inputs = x.iter().copied().chain(rest.iter().map(|&zero| zero.into()));
-                switch.call(&inputs.collect::<Vec<_>>())[0].abs() * (2.0 / largest) + -1.0
-            })?);
-        }
-    }
-    Ok(kinks)
+    (offsets, square)
 }
 
 /// In the plane, conformal maps that open each re-entrant corner and each slit to a straight edge.
-pub(super) fn openings(domain: &Domain, x: &[Expr]) -> Vec<Expr> {
+fn openings(domain: &Domain, x: &[Expr]) -> Vec<Expr> {
     if domain.dim() != 2 {
         return Vec::new();
     }

@@ -35,12 +35,7 @@ pub(in crate::solver) struct Trial {
 const EDGE_POINTS: usize = 1 << 12;
 
 impl Probe {
-    pub(super) fn new(
-        problem: &Problem,
-        density: &Density,
-        count: usize,
-        seed: u64,
-    ) -> Result<Self> {
+    pub(super) fn new(problem: &Problem, count: usize, seed: u64) -> Result<Self> {
         let (dim, components) = (problem.dim(), problem.components());
         let integrand = Function::new(dim + components * (1 + dim), |inputs| {
             let (x, rest) = inputs.split_at(dim);
@@ -64,7 +59,10 @@ impl Probe {
         for (part, rule) in rules.iter().enumerate() {
             edge.extend(edge_points(problem, part, rule)?);
         }
-        let (sample, offsets) = (density.draw(count, Sequence::Sobol, seed), vec![0.0; components]);
+        let (sample, offsets) = (
+            Density::uniform(problem.domain()).draw(count, Sequence::Sobol, seed),
+            vec![0.0; components],
+        );
         Ok(Self { dim, components, sample, edge, offsets, integrand })
     }
 

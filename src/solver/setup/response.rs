@@ -1,5 +1,7 @@
 //! How large the solution will be, from the best multiple of one Gaussian bump.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::NITSCHE;
@@ -59,49 +61,23 @@ pub(super) fn response(
     let trial = trial.times(guess.copysign(-force));
     let (soft, hard) = (quadratic.hold(bump), NITSCHE * stiffness / length);
     let height = probe.descend(&trial, soft, 1.0, 0.3).map_or(guess, |t| t * guess);
-    let falls = probe.falls(&trial, hard);
-    if falls || probe.falls(&trial.times(-1.0), hard) {
+    let trial = trial.times(if height > 0.0 { height / guess } else { 1.0 });
+    if probe.falls(&trial, hard) || probe.falls(&trial.times(-1.0), hard) {
         return Err(Error::Unbounded("it falls without end as a bump is added to u".into()));
     }
     Ok(Response { height, stiffness, unstable: force == 0.0 && height > 0.0 })
 }
 
 impl<'a> Quadratic<'a> {
-    fn new(probe: &'a Probe, k: usize, mut size: f64, length: f64) -> Result<Self> {
-        let (m, dim, points) = (probe.components, probe.dim, &probe.sample.points);
-        let rest = probe.at_rest(points)?;
+    fn new(probe: &'a Probe, k: usize, size: f64, length: f64) -> Result<Self> {
+        let (m, dim, rest) = (probe.components, probe.dim, probe.at_rest(&probe.sample.points)?);
         let (force, flux) = (1 + k..2 + k, 1 + m + k * dim..1 + m + (k + 1) * dim);
-        // The mean change of some outputs when the inputs in the same places move by ± `step`.
-        let secant = |places: std::ops::Range<usize>, step: f64| -> Result<Vec<f64>> {
-            let at = |step: f64| {
-                let mut inputs = vec![0.0; probe.row()];
-                inputs[places.clone()].fill(step);
-                probe.at(points, &inputs[1..=m], &inputs[1 + m..])
-            };
-            let (up, down) = (at(step)?, at(-step)?);
-            let change = |p: usize| -> f64 {
-                places.clone().map(|i| up[p * probe.row() + i] - down[p * probe.row() + i]).sum()
-            };
-            Ok((0..probe.sample.len())
-                .map(|p| change(p) / (2.0 * step * places.len() as f64))
-                .collect())
-        };
-        // An energy may be defined only near rest.
-        for attempt in 0.. {
-            match (secant(flux.clone(), size / length), secant(force.clone(), size)) {
-                (Ok(stiffness), Ok(reaction)) => {
-                    if stiffness.iter().any(|&kappa| kappa < 0.0)
-                        && stiffness_stays_negative(&secant(flux.clone(), 1e6 * size / length))
-                    {
-                        return Err(Error::Unbounded("it falls without end as ∇u grows".into()));
-                    }
-                    return Ok(Self { probe, k, length, rest, stiffness, reaction });
-                }
-                (Err(error), _) | (_, Err(error)) if attempt == 20 => return Err(error),
-                _ => size *= 0.1,
-            }
+        let stiffness = secant(probe, &flux, size / length)?;
+        let negative = |kappas: &[f64]| kappas.iter().any(|&kappa| kappa < 0.0);
+        if negative(&stiffness) && negative(&secant(probe, &flux, 1e6 * size / length)?) {
+            return Err(Error::Unbounded("it falls without end as ∇u grows".into()));
         }
-        unreachable!("the last attempt returns")
+        Ok(Self { probe, k, length, rest, stiffness, reaction: secant(probe, &force, size)? })
     }
 
     fn mean_stiffness(&self) -> f64 {
@@ -146,12 +122,27 @@ impl<'a> Quadratic<'a> {
     }
 }
 
-fn stiffness_stays_negative(far: &Result<Vec<f64>>) -> bool {
-    far.as_ref().is_ok_and(|far| far.iter().any(|&kappa| kappa < 0.0))
+/// At each point, the mean slope of the derivatives in these `places` of the probe's rows, when
+/// their own variables move by ± `step`; or by less, if the energy is defined only near rest.
+fn secant(probe: &Probe, places: &Range<usize>, step: f64) -> Result<Vec<f64>> {
+    let at = |step: f64| -> Result<Vec<f64>> {
+        let mut row = vec![0.0; probe.row()];
+        row[places.clone()].fill(step);
+        let (values, gradients) = row[1..].split_at(probe.components);
+        let rows = probe.at(&probe.sample.points, values, gradients)?;
+        let slope =
+            |row: &[f64]| row[places.clone()].iter().sum::<f64>() / (step * places.len() as f64);
+        Ok(rows.chunks_exact(probe.row()).map(slope).collect())
+    };
+    let both = |step: f64| {
+        Ok(at(step)?.iter().zip(at(-step)?).map(|(up, down)| up.midpoint(down)).collect())
+    };
+    (1..=20).fold(both(step), |found, shrinkings| {
+        found.or_else(|_| both(step * 0.1f64.powi(shrinkings)))
+    })
 }
 
-/// The response of an eigenfunction, on which no data act.
-pub(super) fn at_rest(probe: &Probe, length: f64) -> Result<Response> {
-    let stiffness = Quadratic::new(probe, 0, 1.0, length)?.mean_stiffness();
-    Ok(Response { height: 0.0, stiffness, unstable: true })
+/// The mean stiffness of a linear operator.
+pub(super) fn at_rest(probe: &Probe, length: f64) -> Result<f64> {
+    Ok(Quadratic::new(probe, 0, 1.0, length)?.mean_stiffness())
 }
