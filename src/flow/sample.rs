@@ -37,7 +37,7 @@ impl Flow {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
         for coupling in &self.transport.couplings {
             for (depth, &layer) in coupling.network.layers().iter().rev().enumerate() {
-                randomize(layer, &mut self.parameters, &mut rng);
+                randomize(layer, &mut self.parameters, 1.0, &mut rng);
                 let scale = if depth == 0 { amplitude } else { amplitude.max(1.0) };
                 self.parameters[layer.range()].iter_mut().for_each(|p| *p *= scale);
             }
