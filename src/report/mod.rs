@@ -3,15 +3,24 @@
 //! A page is one string of HTML, with its pictures inside. It has no scripts and needs no network.
 
 mod comparison;
+mod draw;
+mod field;
+mod focus;
 mod history;
 mod page;
+mod points;
+mod section;
+mod subject;
 mod summary;
 
+use crate::sampling::Sample;
 use crate::tape::Function;
-use crate::{Error, Problem, Result, Round, Solution};
+use crate::{Error, Problem, Reference, Result, Round, Sequence, Solution};
 pub use comparison::Comparison;
+use focus::Focus;
 pub use history::Record;
 use page::Page;
+use subject::Subject;
 
 /// The report of one run: its verdict, solution, points, history and problem.
 ///
@@ -56,6 +65,8 @@ impl<'a> Report<'a> {
     }
 
     /// Shows the exact solution u*, from d coordinates to m components, and |u − u*|.
+    ///
+    /// An exact eigenfunction may have any sign and size: it is scaled to fit.
     pub fn exact(self, exact: &'a Function) -> Self {
         Self { exact: Some(exact), ..self }
     }
@@ -77,10 +88,115 @@ impl<'a> Report<'a> {
     /// number of components.
     pub fn html(&self) -> Result<String> {
         self.check()?;
-        let mut page = Page::new(self.title);
-        summary::verdict(&mut page, self.solution.verdict(), None);
+        let (mut page, survey) = (Page::new(self.title), self.survey()?);
+        let seconds = self.history.last().map(|record| record.seconds);
+        summary::verdict(&mut page, self.solution.verdict(), self.error(), seconds);
+        let focus = self.show_solution(&mut page, &survey)?;
+        if !self.rounds.is_empty() {
+            self.show_points(&mut page, &focus, &survey);
+        }
+        if !(self.rounds.is_empty() && self.history.is_empty()) {
+            page.text("h2", "History");
+            page.figures(history::figures(self.history, self.rounds));
+        }
+        if !self.rounds.is_empty() {
+            summary::rounds(&mut page, self.rounds);
+        }
         summary::problem(&mut page, self.problem, self.text);
         Ok(page.finish())
+    }
+
+    /// The page's first picture of one `component`, counting from 0, as an SVG file of its own: a
+    /// curve in one dimension, a heat map in two, and a slice above.
+    ///
+    /// # Errors
+    /// As for [`html`](Self::html), or if there is no such component.
+    pub fn figure(&self, component: usize) -> Result<String> {
+        self.check()?;
+        Error::check_count("component", component, 0..=self.solution.names().len() - 1)?;
+        let survey = self.survey()?;
+        let subject = Subject { exact: None, ..self.subject(component, &survey)? };
+        let focus = Focus::find(self.problem.domain(), &subject.found, &survey);
+        Ok(subject.figures(&focus, &survey, 1).swap_remove(0).svg)
+    }
+
+    /// Returns the focus of the first component.
+    fn show_solution(&self, page: &mut Page, survey: &Sample) -> Result<Focus<'a>> {
+        let (domain, count) = (self.problem.domain(), self.solution.names().len());
+        let is_eigen = self.problem.eigenvalues().is_some();
+        page.text("h2", if is_eigen { "Eigenfunctions" } else { "Solution" });
+        let (mut foci, mut figures) = (Vec::new(), Vec::new());
+        for k in 0..count {
+            let subject = self.subject(k, survey)?;
+            let focus = Focus::find(domain, &subject.found, survey);
+            figures.extend(subject.figures(&focus, survey, count));
+            if let Some(note) = focus.note() {
+                page.text("p", &note);
+            }
+            // Lone pictures of several components share their rows.
+            if self.exact.is_some() || domain.dim() > 2 || k + 1 == count {
+                page.figures(figures.drain(..));
+            }
+            if count == 1 && domain.dim() > 1 {
+                page.figures(subject.profiles(&focus));
+            }
+            foci.push(focus);
+        }
+        Ok(foci.swap_remove(0))
+    }
+
+    fn show_points(&self, page: &mut Page, focus: &Focus, survey: &Sample) {
+        let (stages, dim) = (points::stages(self.rounds), self.problem.dim());
+        page.text("h2", "Density and points");
+        let projected =
+            if dim > 2 { " The density is sliced, and the points are projected." } else { "" };
+        page.text(
+            "p",
+            &format!("The points are a fresh draw from each round's density.{projected}"),
+        );
+        if dim == 1 {
+            let extra = subject::extra_stations(survey);
+            let curves = focus.windows.iter().map(|window| points::curves(&stages, window, &extra));
+            return page.figures(curves.chain([points::bands(self.rounds, &focus.windows[0])]));
+        }
+        let scatters = points::scatters(&stages, &focus.main_planes()[0], Sequence::Sobol);
+        let densities = points::densities(&stages, focus);
+        if stages.len() == 1 {
+            return page.figures(densities.into_iter().chain(scatters));
+        }
+        page.figures(densities);
+        page.figures(scatters);
+    }
+
+    fn survey(&self) -> Result<Sample> {
+        focus::survey(self.problem.domain(), self.rounds)
+    }
+
+    fn subject(&self, k: usize, survey: &Sample) -> Result<Subject<'a>> {
+        let (name, found) = (&self.solution.names()[k], field::component(self.solution, k)?);
+        let eigenvalue = self.solution.verdict().eigenvalues.get(k);
+        let title = match eigenvalue {
+            Some(&value) => format!("{name}, λ = {}", draw::rounded(value, 1e-4 * value.abs())),
+            None => format!("Computed {name}"),
+        };
+        let exact = self.exact.map(|exact| {
+            let plain = field::output(exact, k, 1.0)?;
+            match eigenvalue {
+                Some(_) => field::output(exact, k, field::best_factor(&plain, &found, survey)),
+                None => Ok(plain),
+            }
+        });
+        Ok(Subject { name, title, exact: exact.transpose()?, found })
+    }
+
+    /// The relative L² error at the end: from the history, or else measured if it can be.
+    fn error(&self) -> Option<f64> {
+        let last = self.history.last().filter(|last| last.step == self.solution.verdict().steps);
+        last.and_then(|last| last.error).or_else(|| {
+            let exact = self.exact.filter(|_| self.problem.eigenvalues().is_none())?;
+            let reference = Reference::new(self.problem.domain(), |x| exact.call(x)).ok()?;
+            reference.relative_error(self.solution).ok()
+        })
     }
 
     fn check(&self) -> Result<()> {

@@ -1,5 +1,7 @@
 //! An HTML page, built from the top down. All text goes through [`escape`].
 
+use super::draw::Figure;
+
 pub(super) struct Page(String);
 
 impl Page {
@@ -18,9 +20,11 @@ impl Page {
         self.0 += &element(tag, text);
     }
 
-    /// A paragraph in one of the style sheet's classes.
+    /// A paragraph in one of the style sheet's classes. What stands in backticks is set as code.
     pub(super) fn styled(&mut self, class: &'static str, text: &str) {
-        self.0 += &format!("<p class=\"{class}\">{}</p>\n", escape(text));
+        let piece = |(k, piece)| if k % 2 == 1 { element("code", piece) } else { escape(piece) };
+        let text: String = text.split('`').enumerate().map(piece).collect();
+        self.0 += &format!("<p class=\"{class}\">{text}</p>\n");
     }
 
     /// Headline numbers, each with its name.
@@ -31,14 +35,29 @@ impl Page {
         self.0 += &format!("<dl>\n{}</dl>\n", tiles.iter().map(tile).collect::<String>());
     }
 
-    /// The first row is the head.
-    pub(super) fn table(&mut self, rows: impl IntoIterator<Item = Vec<String>>) {
-        self.0 += "<div class=\"table\"><table>\n";
-        for (index, row) in rows.into_iter().enumerate() {
-            let cells = row.iter().map(|cell| element(if index == 0 { "th" } else { "td" }, cell));
-            self.0 += &format!("<tr>{}</tr>\n", cells.collect::<String>());
+    pub(super) fn table(&mut self, head: &[&str], rows: impl IntoIterator<Item = Vec<String>>) {
+        let head: String = head.iter().map(|cell| element("th", cell)).collect();
+        self.0 += &format!("<div class=\"table\"><table>\n<tr>{head}</tr>\n");
+        for row in rows {
+            let cells: String = row.iter().map(|cell| element("td", cell)).collect();
+            self.0 += &format!("<tr>{cells}</tr>\n");
         }
         self.0 += "</table></div>\n";
+    }
+
+    /// Figures side by side, in as many rows as they need.
+    pub(super) fn figures(&mut self, figures: impl IntoIterator<Item = Figure>) {
+        let key = |(name, [r, g, b]): &(String, [u8; 3])| {
+            format!("<span><i style=\"background:rgb({r},{g},{b})\"></i>{}</span>", escape(name))
+        };
+        self.0 += "<div class=\"figures\">\n";
+        for Figure { title, legend, svg } in figures {
+            let (title, keys) =
+                (element("figcaption", &title), legend.iter().map(key).collect::<String>());
+            self.0 +=
+                &format!("<figure>{title}\n{svg}<div class=\"legend\">{keys}</div></figure>\n");
+        }
+        self.0 += "</div>\n";
     }
 
     pub(super) fn finish(mut self) -> String {
@@ -52,6 +71,6 @@ fn element(tag: &str, text: &str) -> String {
 }
 
 /// `text` as it must be written in an element or a quoted attribute.
-pub(super) fn escape(text: &str) -> String {
+fn escape(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
