@@ -3,6 +3,8 @@
 
 mod domain;
 mod error;
+#[cfg(feature = "files")]
+pub mod file;
 mod flow;
 mod kernel;
 mod network;

@@ -40,6 +40,14 @@ impl ProblemBuilder {
         Self { domain, names, equation, parts, periodic, transform: None, mistake: None }
     }
 
+    /// The name of the one unknown, for tables and reports. Default `u`.
+    pub fn unknown(mut self, name: &str) -> Self {
+        if let Some(first) = self.names.first_mut() {
+            *first = name.into();
+        }
+        self
+    }
+
     /// a(x) > 0 in −div(a∇u) + cu = f. It may jump. Default 1.
     pub fn diffusion<R: Into<Expr>>(mut self, a: impl FnOnce(&Vector) -> R) -> Self {
         self.equation.diffusion = self.field(a);
@@ -67,7 +75,8 @@ impl ProblemBuilder {
 
     /// The integrand G(x, u, ∇u) of the energy.
     pub fn energy<R: Into<Expr>>(self, g: impl FnOnce(&Vector, Expr, &Vector) -> R) -> Self {
-        self.system(&["u"], |x, u, du| g(x, u[0], &du[0]))
+        let name = self.names.first().cloned();
+        self.system(name.as_slice(), |x, u, du| g(x, u[0], &du[0]))
     }
 
     /// The integrand G(x, u, ∇u) for the `unknowns` with these names, at most 32.

@@ -16,7 +16,7 @@ pub(super) struct Equation {
     pub energy: Option<Function>,
 }
 
-pub(super) fn check_unknowns(name: &'static str, count: usize) -> Result<()> {
+pub(crate) fn check_unknowns(name: &'static str, count: usize) -> Result<()> {
     Error::check_count(name, count, 1..=MOST_UNKNOWNS)
 }
 

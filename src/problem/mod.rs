@@ -14,6 +14,8 @@ pub use boundary::BoundaryPoint;
 pub(crate) use boundary::{Condition, equals};
 pub use builder::ProblemBuilder;
 pub(crate) use check::finite_values;
+#[cfg(feature = "files")]
+pub(crate) use equation::check_unknowns;
 
 /// Minimise ∫_Ω G(x, u, ∇u) dx under boundary conditions; or find the lowest eigenpairs of an
 /// operator. Cloning is cheap.

@@ -32,3 +32,9 @@ pub use function::Function;
 pub use program::Precision;
 pub(crate) use program::{Columns, Program, Sums};
 pub use vector::Vector;
+
+/// The number of operations in the recording in progress.
+#[cfg(feature = "files")]
+pub(crate) fn recorded() -> usize {
+    recording::with_nodes(<[_]>::len)
+}

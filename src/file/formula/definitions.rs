@@ -1,0 +1,112 @@
+//! The unknowns and the `let`s of a file.
+
+use super::names::{Names, check_free};
+use super::parse::Parser;
+use super::tree::{Formula, Node, Term};
+use crate::file::document::Entry;
+use crate::file::error::{FileError, Outcome, Span};
+
+/// The most `let`s. They are ordered without recursion, so one chain may hold them all.
+const MOST_LETS: usize = 10_000;
+
+#[derive(Default)]
+pub struct Definitions {
+    names: Names,
+    pub(super) lets: Vec<Formula>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Visit {
+    Due,
+    Open,
+    Done,
+}
+
+impl Definitions {
+    pub fn new(unknowns: &[(&str, Span)], lets: &[Entry]) -> Outcome<Self> {
+        if let Some(extra) = lets.get(MOST_LETS) {
+            return Err(FileError::limit(&extra.key_span, "`let`s", MOST_LETS));
+        }
+        let mut definitions = Self::default();
+        definitions.names.unknowns = unknowns.len();
+        let keys = lets.iter().map(|entry| (entry.key, &entry.key_span));
+        for (name, span) in unknowns.iter().map(|(name, span)| (*name, span)).chain(keys) {
+            definitions.names.declare(name, span)?;
+        }
+        definitions.lets = lets.iter().map(|e| definitions.formula(e)).collect::<Outcome<_>>()?;
+        Ok(definitions)
+    }
+
+    /// Succeeds if no name hides a coordinate or a component of the normal.
+    pub fn check_names(&self, dim: usize) -> Outcome<()> {
+        self.names.declared.iter().try_for_each(|(name, span)| check_free(name, span, dim))
+    }
+
+    pub fn unknowns(&self) -> Vec<&str> {
+        self.names.declared[..self.names.unknowns].iter().map(|name| name.0.as_str()).collect()
+    }
+
+    pub fn parser(&self, characters: &[(char, Span)], end: Span) -> Outcome<Parser<'_>> {
+        Parser::new(&self.names, characters, end)
+    }
+
+    /// Parses a formula, or takes a number for one.
+    pub fn formula(&self, entry: &Entry) -> Outcome<Formula> {
+        let span = entry.span();
+        let Ok(string) = entry.string() else {
+            let number = entry.number().map_err(|_| entry.expected("a formula or a finite number"));
+            let root = Node { term: Term::Number(number?), span };
+            return Ok(Formula { root, lets: Vec::new(), text: entry.raw().into() });
+        };
+        let text = string.split_whitespace().collect::<Vec<_>>().join(" ");
+        self.parser(&entry.characters()?, span.end - 1..span.end)?.whole(text)
+    }
+
+    /// The name and the text of each `let` that the `formulas` need.
+    pub fn used_by(&self, formulas: &[&Formula]) -> Outcome<Vec<(&str, &str)>> {
+        let order = self.needed_by(formulas)?;
+        Ok(order.into_iter().map(|k| (self.name(k), self.lets[k].text.as_str())).collect())
+    }
+
+    /// The `let`s that the `formulas` need, each after those that it needs itself.
+    pub(super) fn needed_by(&self, formulas: &[&Formula]) -> Outcome<Vec<usize>> {
+        self.order(formulas.iter().flat_map(|formula| &formula.lets).map(|named| named.0))
+    }
+
+    /// The `roots` and the `let`s that they need, by a depth-first search.
+    pub(super) fn order(&self, roots: impl Iterator<Item = usize>) -> Outcome<Vec<usize>> {
+        let (mut order, mut visits) = (Vec::new(), vec![Visit::Due; self.lets.len()]);
+        for root in roots {
+            let mut path = vec![(root, self.lets[root].lets.iter())];
+            while let Some((k, needs)) = path.last_mut().filter(|(k, _)| visits[*k] != Visit::Done)
+            {
+                visits[*k] = Visit::Open;
+                match needs.find(|(need, _)| visits[*need] != Visit::Done) {
+                    Some((need, span)) if visits[*need] == Visit::Open => {
+                        let cycle = path.iter().map(|step| step.0).skip_while(|k| k != need);
+                        return Err(self.circular(&cycle.collect::<Vec<_>>(), span));
+                    }
+                    Some(&(need, _)) => path.push((need, self.lets[need].lets.iter())),
+                    None => {
+                        visits[*k] = Visit::Done;
+                        order.push(*k);
+                        path.pop();
+                    }
+                }
+            }
+        }
+        Ok(order)
+    }
+
+    fn circular(&self, cycle: &[usize], span: &Span) -> FileError {
+        const SHOWN: usize = 8;
+        let mut names: Vec<_> = cycle.iter().take(SHOWN).map(|&k| self.name(k)).collect();
+        names.extend((cycle.len() > SHOWN).then_some("…"));
+        let (first, path) = (names[0], names.join(" → "));
+        FileError::at(span, format!("circular `let`: `{first}` needs itself, by {path} → {first}"))
+    }
+
+    fn name(&self, k: usize) -> &str {
+        &self.names.declared[self.names.unknowns + k].0
+    }
+}

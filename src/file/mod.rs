@@ -1,0 +1,156 @@
+//! Problems from TOML files, with formulas that compile onto the tape. Needs the feature `files`.
+//!
+//! `docs/problem-files.md` describes the format.
+//!
+//! ```
+//! use deep_ritz::file::ProblemFile;
+//!
+//! let file = ProblemFile::parse(r#"
+//!     domain = "box([0, 0], [2, 1])"
+//!     equation.source = "sin(pi*x)"
+//!
+//!     [[boundary]]
+//!     where = "x == 0"
+//!     dirichlet = 0
+//! "#)?;
+//! assert!(file.describe().contains("-laplacian(u) = sin(pi*x)"));
+//! # Ok::<(), deep_ritz::file::FileError>(())
+//! ```
+
+mod describe;
+mod document;
+mod domain;
+mod error;
+mod fingerprint;
+mod formula;
+mod locate;
+mod settings;
+mod statement;
+mod text;
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use crate::problem::finite_values;
+use crate::tape::Function;
+use crate::{Density, Domain, Error, Problem, Sequence, Settings};
+use document::Document;
+pub use domain::parse_domain;
+pub use error::FileError;
+use error::Outcome;
+use statement::Statement;
+pub use text::decode;
+
+const KEYS: [&str; 8] =
+    ["domain", "unknowns", "periodic", "exact", "let", "equation", "boundary", "solver"];
+
+/// A problem file that has been read and checked.
+#[derive(Clone, Debug)]
+pub struct ProblemFile {
+    problem: Problem,
+    settings: Settings,
+    exact: Option<Function>,
+    text: String,
+    description: String,
+    fingerprint: String,
+    path: Option<PathBuf>,
+}
+
+impl ProblemFile {
+    /// Reads the file at `path`, in UTF-8 or UTF-16.
+    ///
+    /// # Errors
+    /// If it cannot be read or decoded, and as for [`parse`](Self::parse).
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, FileError> {
+        let path = path.as_ref();
+        let file = bytes(path).and_then(|bytes| Self::parse(&decode(&bytes)?));
+        Ok(Self { path: Some(path.into()), ..file.map_err(|error| error.in_file(Some(path)))? })
+    }
+
+    /// Reads the text of a file.
+    ///
+    /// # Errors
+    /// If it is not a problem file, or [`ProblemBuilder::build`](crate::ProblemBuilder::build)
+    /// refuses its problem, or a setting is out of range.
+    pub fn parse(text: &str) -> Result<Self, FileError> {
+        text::check_size(text.len())?;
+        let text = text::normalise(text);
+        Self::understand(&text).map_err(|error| error.in_text(&text))
+    }
+
+    fn understand(text: &str) -> Outcome<Self> {
+        let document = Document::parse(text)?;
+        let table = document.root().table(&KEYS)?;
+        let locate = |error| locate::locate(&document.root(), &error);
+        let statement = Statement::read(&table)?;
+        let settings = table.get("solver").map_or(Ok(Settings::default()), settings::read)?;
+        settings.check(statement.domain.dim()).map_err(locate)?;
+        let problem = statement.problem().map_err(locate)?;
+        let exact = statement.exact.as_ref().map(|exact| exact.function.clone());
+        exact.iter().try_for_each(|exact| check_exact(exact, problem.domain())).map_err(locate)?;
+        Ok(Self {
+            description: describe::describe(&statement, &problem)?,
+            fingerprint: fingerprint::fingerprint(&statement, &problem),
+            text: text.into(),
+            path: None,
+            problem,
+            settings,
+            exact,
+        })
+    }
+
+    /// What to solve. It holds nothing of [`exact`](Self::exact).
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// How to solve it: the defaults, changed by the `[solver]` table.
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// The exact solution if the file gives one: x ↦ one value for each unknown or eigenfunction.
+    pub fn exact(&self) -> Option<&Function> {
+        self.exact.as_ref()
+    }
+
+    /// The file's text, with plain line ends, spaces, quotes and minus signs.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The problem as it was understood, one fact a line: the domain and its volume, the energy,
+    /// and each part of the boundary with its measure.
+    pub fn describe(&self) -> String {
+        self.description.clone()
+    }
+
+    /// 32 hexadecimal digits that change with the problem. Comments, spacing, the encoding, the
+    /// names and order of `let`s, `exact` and `[solver]` do not change them.
+    pub fn fingerprint(&self) -> String {
+        self.fingerprint.clone()
+    }
+
+    /// Points an error from solving this problem at the line that is its likeliest cause.
+    pub fn locate(&self, error: Error) -> FileError {
+        let located = match Document::parse(&self.text) {
+            Ok(document) => locate::locate(&document.root(), &error),
+            Err(_) => FileError::new(error),
+        };
+        located.in_text(&self.text).in_file(self.path.as_deref())
+    }
+}
+
+/// The file's bytes. Reading stops just past the limit.
+fn bytes(path: &Path) -> Outcome<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let read = |file: File| file.take(text::MOST_BYTES as u64 + 1).read_to_end(&mut bytes);
+    text::check_size(File::open(path).and_then(read).map_err(FileError::unreadable)?)?;
+    Ok(bytes)
+}
+
+fn check_exact(exact: &Function, domain: &Domain) -> crate::Result<()> {
+    let points = Density::uniform(domain).draw(1 << 12, Sequence::Sobol, 0).points;
+    finite_values(exact, &points, domain.dim(), &[], |_| "the exact solution".into()).map(drop)
+}
