@@ -1,6 +1,7 @@
 //! Variational PDEs by the Deep Ritz method.
 #![allow(dead_code, unused_imports)]
 
+pub mod check;
 mod domain;
 mod error;
 #[cfg(feature = "files")]

@@ -42,14 +42,14 @@ pub fn integrate(f: impl Fn(&[f64]) -> f64 + Sync, domain: &Domain) -> Result<In
 pub struct Integrator {
     evaluations: usize,
     shape: FlowShape,
-    fit: Fit,
+    fit: Option<Fit>,
     seed: u64,
 }
 
 impl Default for Integrator {
     fn default() -> Self {
-        let (shape, fit) = (FlowShape::default().cells(8), Fit::default().steps(600));
-        Self { evaluations: 1_000_000, shape, fit, seed: 0 }
+        let shape = FlowShape::default().layers(8).cells(4);
+        Self { evaluations: 1_000_000, shape, fit: None, seed: 0 }
     }
 }
 
@@ -79,16 +79,17 @@ impl Integrator {
         Self { evaluations, ..self }
     }
 
-    /// The flow's architecture. Default: that of [`FlowShape`], with 8 cells.
+    /// The flow's architecture. Default: that of [`FlowShape`], with 8 layers and 4 cells.
     ///
     /// Its precision is that of the fit. The estimate's points and weights are always `f64`.
     pub fn shape(self, shape: FlowShape) -> Self {
         Self { shape, ..self }
     }
 
-    /// How the flow is fitted, apart from the seed. Default: that of [`Fit`], with 600 steps.
+    /// How the flow is fitted, apart from the seed. Default: that of [`Fit`], with 150 steps for
+    /// each dimension, but from 600 to 1500.
     pub fn fit(self, fit: Fit) -> Self {
-        Self { fit, ..self }
+        Self { fit: Some(fit), ..self }
     }
 
     /// The seed of the flow, its fit and the points. Default 0.
@@ -104,13 +105,14 @@ impl Integrator {
     pub fn integrate(&self, f: impl Fn(&[f64]) -> f64 + Sync, domain: &Domain) -> Result<Integral> {
         Error::check_count("evaluations", self.evaluations, 4096..=1_000_000_000)?;
         self.shape.check(domain.dim())?;
-        self.fit.check()?;
+        let fit = self.fit.unwrap_or(Fit::default().steps((150 * domain.dim()).clamp(600, 1500)));
+        fit.check()?;
         let integrand = Integrand::new(&f, domain);
-        let density = self.density(&integrand)?;
+        let density = self.density(&integrand, fit)?;
         self.estimate(&integrand, density)
     }
 
-    fn density(&self, integrand: &Integrand) -> Result<Density> {
+    fn density(&self, integrand: &Integrand, fit: Fit) -> Result<Density> {
         let (domain, seed) = (integrand.domain, substream(self.seed, 0));
         let uniform = Density::uniform(domain);
         let budget = (self.evaluations / 2).min(MOST_KEPT / domain.dim());
@@ -119,7 +121,7 @@ impl Integrator {
             return Ok(uniform);
         }
         let flow = |shape| Flow::with_shape(domain.lower(), domain.upper(), shape, seed);
-        let fit = self.fit.seed(substream(self.seed, 1));
+        let fit = fit.seed(substream(self.seed, 1));
         let fitted = learn(flow(self.shape)?, integrand, budget - pilot.len(), &fit)?;
         // Rounding in `f32` would bias every replicate alike, unseen by the standard error.
         let mut exact = flow(self.shape.precision(Precision::F64))?;

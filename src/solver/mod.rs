@@ -7,6 +7,7 @@ mod constraint;
 mod eigen;
 mod fields;
 mod gauge;
+mod inspect;
 mod loss;
 mod plan;
 mod reference;

@@ -7,19 +7,34 @@ use super::recording::{cast, id, push, unpack, with_nodes};
 use super::{Expr, Vector};
 use crate::Error;
 
-/// ∂y/∂x, by one forward sweep. `x` is one of the closure's inputs.
+/// ∂y/∂x, by one forward sweep.
+///
+/// `x` must be one of the closure's inputs, or the recording ends with an error. To differentiate
+/// by something computed, record the derivative as a [`Function`](super::Function) and call that.
 pub fn diff(y: Expr, x: Expr) -> Expr {
+    require_inputs(&[x]);
     forward(&[(x, 1.0.into())], &[y])[0]
 }
 
-/// ∇ₓy, by one reverse sweep. `x` holds some of the closure's inputs.
+/// ∇ₓy, by one reverse sweep. `x` holds some of the closure's inputs, as for [`diff`].
 pub fn grad(y: Expr, x: &[Expr]) -> Vector {
+    require_inputs(x);
     reverse(&[(y, 1.0.into())], x).into()
 }
 
-/// Δy = Σᵢ ∂²y/∂xᵢ².
+/// Δy = Σᵢ ∂²y/∂xᵢ². `x` holds some of the closure's inputs, as for [`diff`].
 pub fn laplacian(y: Expr, x: &[Expr]) -> Expr {
     x.iter().map(|&x| diff(diff(y, x), x)).sum()
+}
+
+/// Equal subexpressions share a node, so a derivative by one would count uses that were not meant.
+fn require_inputs(x: &[Expr]) {
+    let is_free = |at: Id| matches!(unpack(at).1, Op::Input(_) | Op::Variable(_));
+    if !x.iter().filter_map(|&x| id(x)).all(is_free) {
+        let reason = "a derivative by a computed value was asked for; differentiate by the \
+                      closure's inputs, or record the derivative as a `Function` and call that";
+        Expr::fail(Error::Expression(reason.into()));
+    }
 }
 
 /// The tangents of `outputs`, given a `(variable, tangent)` for each variable that moves.
@@ -43,6 +58,13 @@ pub(crate) fn forward(seeds: &[(Expr, Expr)], outputs: &[Expr]) -> Vec<Expr> {
 pub(crate) fn reverse(seeds: &[(Expr, Expr)], variables: &[Expr]) -> Vec<Expr> {
     let adjoints = sweep_to(seeds, variables);
     variables.iter().map(|&x| look_up(&adjoints, x)).collect()
+}
+
+/// The adjoints of `nodes`, by a sweep that passes through these alone.
+pub(super) fn adjoints(seeds: &[(Expr, Expr)], nodes: &[Expr]) -> Vec<Expr> {
+    let active = nodes.iter().filter_map(|&x| id(x)).collect();
+    let adjoints = sweep(seeds, &active, &HashSet::new(), |_, _, _| {});
+    nodes.iter().map(|&x| look_up(&adjoints, x)).collect()
 }
 
 /// Records the gradient of Σ adjoint·output, with the adjoints held fixed, by every dense layer's

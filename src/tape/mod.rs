@@ -18,10 +18,12 @@ mod elementwise;
 mod expr;
 mod function;
 mod graph;
+mod listing;
 mod program;
 mod recording;
 #[cfg(feature = "io")]
 pub(crate) mod store;
+mod transform;
 mod vector;
 
 pub(crate) use block::Layer;
@@ -29,8 +31,10 @@ pub(crate) use derivative::{backpropagate, forward, reverse, second_derivative};
 pub use derivative::{diff, grad, laplacian};
 pub use expr::Expr;
 pub use function::Function;
+pub use listing::{Line, Listing};
 pub use program::Precision;
 pub(crate) use program::{Columns, Program, Sums};
+pub use transform::GradCheck;
 pub use vector::Vector;
 
 /// The number of operations in the recording in progress.
