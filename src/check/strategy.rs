@@ -52,12 +52,12 @@ impl FlowRecipe {
     }
 }
 
-/// Flows that are far from the identity but well conditioned, with amplitudes from 0.05 to 0.4.
+/// Flows that are far from the identity but well conditioned, with amplitudes from 0.1 to 0.8.
 ///
 /// They have from 1 to `most_dim` dimensions (at least 1), up to 4 layers a stage, 3 stages and 12
 /// cells, and boxes with sides from ⅛ to 32.
 pub fn flows(most_dim: usize, precision: Precision) -> impl Strategy<Value = FlowRecipe> {
-    recipes(most_dim, precision, 12, (1..=8u8).prop_map(|k| f64::from(k) / 20.0))
+    recipes(most_dim, precision, 12, (1..=8u8).prop_map(|k| f64::from(k) / 10.0))
 }
 
 /// Flows with amplitudes from 1 to 10⁸ and up to 64 cells, whose knots and heights are at their

@@ -24,7 +24,7 @@ impl Flow {
 
     /// Replaces the parameters with random ones, for tests: the identity hides errors of sign.
     ///
-    /// The raw knots and heights are of the size of `amplitude`. So 0 gives the identity and 0.3 a
+    /// The raw knots and heights are of the size of `amplitude`. So 0 gives the identity and 0.5 a
     /// gentle map. Above 1 the hidden layers grow too, and from 100 on nearly every tanh is ±1.
     ///
     /// # Errors

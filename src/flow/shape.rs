@@ -33,6 +33,9 @@ impl FlowShape {
     }
 
     /// The cells of each piecewise-linear density, from 1 to 64. Default 3.
+    ///
+    /// Three cells cannot make a narrow spike away from the faces, so each layer raises the density
+    /// there only about threefold. For a narrow peak, take 6 or 8.
     pub fn cells(self, cells: usize) -> Self {
         Self { cells, ..self }
     }

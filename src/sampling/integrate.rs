@@ -48,7 +48,7 @@ pub struct Integrator {
 
 impl Default for Integrator {
     fn default() -> Self {
-        let shape = FlowShape::default().layers(8).cells(4);
+        let shape = FlowShape::default().layers(8).cells(6);
         Self { evaluations: 1_000_000, shape, fit: None, seed: 0 }
     }
 }
@@ -79,7 +79,7 @@ impl Integrator {
         Self { evaluations, ..self }
     }
 
-    /// The flow's architecture. Default: that of [`FlowShape`], with 8 layers and 4 cells.
+    /// The flow's architecture. Default: that of [`FlowShape`], with 8 layers and 6 cells.
     ///
     /// Its precision is that of the fit. The estimate's points and weights are always `f64`.
     pub fn shape(self, shape: FlowShape) -> Self {

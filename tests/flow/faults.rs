@@ -145,7 +145,7 @@ fn a_failure_shrinks_to_the_smallest_flow_and_the_plainest_point() {
     });
     let Err(TestError::Fail(_, (recipe, point))) = outcome else { panic!("it must fail") };
     let least = FlowShape::default().layers(1).width(1).cells(1).precision(Precision::F64);
-    assert_eq!((recipe.shape, recipe.amplitude, recipe.seed), (least, 0.05, 0));
+    assert_eq!((recipe.shape, recipe.amplitude, recipe.seed), (least, 0.1, 0));
     assert_eq!(point.in_box(&recipe.build().unwrap()).unwrap(), array![[0.0, 0.0]]);
     assert_eq!((recipe.lower, recipe.upper), (vec![-1.0; 2], vec![1.0; 2]));
 }

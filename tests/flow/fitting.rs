@@ -69,7 +69,7 @@ fn a_step_follows_the_finite_differences_of_the_log_density() -> Result<()> {
 
 #[test]
 fn a_narrow_negative_peak_is_found() -> Result<()> {
-    let mut flow = Flow::with_shape(LOWER, UPPER, small().layers(6), 0)?;
+    let mut flow = Flow::with_shape(LOWER, UPPER, small().layers(6).cells(8), 0)?;
     let peak = |x: &[f64]| -(-0.5 * ((x[0] - 0.5).powi(2) + x[1] * x[1]) / 1e-4).exp();
     flow.fit_function(peak, &quick())?;
     let offsets = flow.sample(1000, 0)? - Array1::from(vec![0.5, 0.0]);
@@ -100,8 +100,7 @@ fn one_point_in_a_corner_can_be_fitted() -> Result<()> {
 
 #[test]
 fn both_samplers_have_the_mean_of_the_density() -> Result<()> {
-    let mut flow = identity();
-    flow.randomize(1.0, 3)?;
+    let flow = random_flow(&LOWER, &UPPER, 3);
     let uniform = Density::uniform(&Domain::cuboid(LOWER, UPPER)?);
     let (x, weights) = uniform.sample(1 << 14, Sequence::Sobol, 0)?;
     let mean = (weights * flow.log_density(x.view())?.exp()).dot(&x);

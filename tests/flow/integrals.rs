@@ -54,7 +54,7 @@ fn a_flow_makes_most_points_effective_within_the_budget() -> Result<()> {
         calls.fetch_add(1, Ordering::Relaxed);
         peak(x)
     };
-    let integrator = quick().evaluations(30_000).shape(small().layers(4));
+    let integrator = quick().evaluations(30_000).shape(small().layers(4).cells(8));
     let integral = integrator
         .fit(Fit::default().steps(100).batch(128).learning_rate(0.04))
         .integrate(counted, &square())?;

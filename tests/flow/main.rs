@@ -24,7 +24,7 @@ fn small() -> FlowShape {
 /// A small `f64` flow that is far from the identity.
 fn random_flow(lower: &[f64], upper: &[f64], seed: u64) -> Flow {
     let mut flow = Flow::with_shape(lower, upper, small().precision(Precision::F64), 0).unwrap();
-    flow.randomize(0.5, seed).unwrap();
+    flow.randomize(1.0, seed).unwrap();
     flow
 }
 
