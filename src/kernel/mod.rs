@@ -11,6 +11,8 @@ mod level;
 mod math;
 mod product;
 mod real;
+#[cfg(test)]
+mod tests;
 mod transpose;
 mod unchecked;
 

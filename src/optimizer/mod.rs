@@ -4,6 +4,8 @@ mod adam;
 mod matrix;
 mod schedule;
 mod soap;
+#[cfg(test)]
+mod tests;
 
 use crate::tape::Layer;
 use adam::Adam;

@@ -17,6 +17,8 @@ mod setup;
 mod solution;
 mod state;
 mod step;
+#[cfg(test)]
+mod tests;
 mod verdict;
 
 use std::ops::ControlFlow;

@@ -23,6 +23,8 @@ mod program;
 mod recording;
 #[cfg(feature = "io")]
 pub(crate) mod store;
+#[cfg(test)]
+mod tests;
 mod transform;
 mod vector;
 
