@@ -1,6 +1,9 @@
 //! Variational PDEs by the Deep Ritz method.
 #![allow(dead_code, unused_imports)]
 
+#[cfg(any(test, feature = "bench"))]
+#[doc(hidden)]
+pub mod bench;
 pub mod check;
 mod domain;
 mod error;

@@ -1,5 +1,7 @@
 //! Bounded KRnet: a normalizing flow from a box onto itself. It knows nothing of PDEs.
 
+#[cfg(any(test, feature = "bench"))]
+mod bench;
 mod cdf;
 mod coupling;
 mod fit;

@@ -6,6 +6,8 @@
 #![allow(unsafe_code, reason = "bounds are checked once a tile, not once a vector")]
 
 mod aligned;
+#[cfg(any(test, feature = "bench"))]
+pub(crate) mod bench;
 mod lanewise;
 mod level;
 mod math;

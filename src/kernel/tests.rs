@@ -130,7 +130,8 @@ fn check_dot<T: Real>(level: Level, count: usize, [rows, points]: [usize; 2], se
     let mut out = vec![T::of(f64::NAN); points];
     super::dot(level, &mut out, &factors.iter().map(Vec::as_slice).collect::<Vec<_>>());
     for (point, &found) in out.iter().enumerate() {
-        let term = |row: usize| factors.iter().map(|f| f[row * points + point].wide()).product::<f64>();
+        let term =
+            |row: usize| factors.iter().map(|f| f[row * points + point].wide()).product::<f64>();
         let tolerance = 32.0 * rows as f64 * epsilon::<T>();
         assert!(agrees(found, (0..rows).map(term).sum(), tolerance), "{level:?}: point {point}");
     }

@@ -1,6 +1,8 @@
 //! The loop that alternates between training the solution and fitting the flow.
 
 mod batch;
+#[cfg(any(test, feature = "bench"))]
+mod bench;
 #[cfg(feature = "io")]
 mod checkpoint;
 mod constraint;

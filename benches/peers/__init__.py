@@ -1,0 +1,1 @@
+"""The same work in JAX, PyTorch, scikit-fem and DeepXDE, for comparison."""
