@@ -10,6 +10,8 @@ mod error;
 #[cfg(feature = "files")]
 pub mod file;
 mod flow;
+#[cfg(feature = "io")]
+pub mod io;
 mod kernel;
 mod network;
 mod optimizer;
@@ -31,3 +33,11 @@ pub use rand;
 pub use sampling::{Density, Integral, Integrator, Sequence, Strategy, integrate};
 pub use solver::{Guide, Reference, Round, Settings, Solution, Solver, Status, Verdict, solve};
 pub use tape::{Expr, Precision, Vector};
+
+/// The Rust blocks of the manual, as doctests.
+#[cfg(doctest)]
+mod manual {
+    #[cfg(feature = "io")]
+    #[doc = include_str!("../docs/formats.md")]
+    struct Formats;
+}

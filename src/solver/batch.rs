@@ -32,7 +32,8 @@ impl Solver {
         // With one seed and as many points from each component, a growing set keeps its old points.
         let (size, round) = match self.settings.strategy {
             Strategy::Growing => (size * (density.flows().len() + 1), 0),
-            _ => (size, self.state.rounds.len()),
+            // Between rounds, the flow is fitted on the set of the round that has just ended.
+            _ => (size, self.state.rounds.len() - usize::from(self.state.between_rounds)),
         };
         let seed = Stream::TrainingSet.seed(&self.settings, round);
         Some(self.set.get_or_init(|| density.draw(size, self.settings.sequence, seed)))

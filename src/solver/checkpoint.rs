@@ -37,7 +37,7 @@ impl Solver {
             return None;
         }
         self.last_finite.clone_from(&state.parameters);
-        Some(Self { state, ..self })
+        Some(Self { state, set: Default::default(), ..self })
     }
 
     /// Before the first step there are no moments; after it, those that a step sums.
@@ -49,7 +49,10 @@ impl Solver {
 }
 
 /// Whether the step lies in the round after those that are over, or at the end of the last.
-fn is_on_plan(State { step, lengths, rounds, .. }: &State) -> bool {
+fn is_on_plan(State { step, lengths, rounds, between_rounds, .. }: &State) -> bool {
+    if *between_rounds && rounds.is_empty() {
+        return false;
+    }
     let total = |lengths: &[usize]| lengths.iter().try_fold(0usize, |sum, &n| sum.checked_add(n));
     let start = lengths.get(..rounds.len()).and_then(total);
     let done = start.and_then(|start| step.checked_sub(start));

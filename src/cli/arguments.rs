@@ -1,0 +1,153 @@
+//! The command line and its help.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, value_parser};
+use deep_ritz::paper::Experiment;
+
+const OVERVIEW: &str = r#"Example:
+  cat > plate.toml <<END
+  domain = "box([0, 0], [2, 1]) - ball([1, 0.5], 0.2)"
+  [equation]
+  source = "1"
+  [[boundary]]
+  dirichlet = "0"
+  END
+  deep-ritz solve plate.toml --out plate     then open plate/report.html
+  echo 0.5,0.5 | deep-ritz eval plate -
+
+Exit status: 0 done, 2 bad input, 1 anything else."#;
+
+const SOLVE: &str = "Examples:
+  deep-ritz solve plate.toml --out plate
+  deep-ritz solve plate.toml --out plate --resume                 after Ctrl-C or a crash
+  deep-ritz solve plate.toml --out plate --force --time-limit 10  again, in ten seconds";
+
+const CHECK: &str = "Example:
+  deep-ritz check plate.toml";
+
+const EVAL: &str = "Columns are found by name (x, y, z or x1, x2, ...), or else taken in order.
+
+Examples:
+  deep-ritz eval plate points.csv > values.csv
+  echo 0.5,0.5 | deep-ritz eval plate - --gradient";
+
+const PAPER: &str = "Examples:
+  deep-ritz paper peak --out peak
+  deep-ritz paper slit --out slit --sampler mixture --steps 2000 --rounds 2
+  deep-ritz paper poisson-10d --out ten --resume";
+
+/// Solves variational PDEs by the Deep Ritz method.
+#[derive(Parser)]
+#[command(name = "deep-ritz", version, after_help = OVERVIEW)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// The number of threads; the result does not depend on it [default: every core]
+    #[arg(long, global = true, value_name = "N", display_order = 100)]
+    #[arg(value_parser = value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Solve a problem file; write the solution, a summary and a report
+    #[command(after_help = SOLVE, allow_negative_numbers = true)]
+    Solve(Solve),
+    /// Validate a problem file and print how it was understood, without training
+    #[command(after_help = CHECK)]
+    Check(Check),
+    /// Evaluate a solution at the points of a table; write CSV to standard output
+    #[command(after_help = EVAL)]
+    Eval(Eval),
+    /// Run an experiment of "Adaptive importance sampling for Deep Ritz", with its settings
+    #[command(after_help = PAPER, allow_negative_numbers = true)]
+    Paper(Paper),
+}
+
+#[derive(Args)]
+pub struct Solve {
+    /// The problem file
+    #[arg(value_name = "PROBLEM.toml")]
+    pub problem: PathBuf,
+    #[command(flatten)]
+    pub output: Output,
+    /// The seed of every random choice [default: the file's, or 0]
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+    /// Take this many steps [default: until the estimated error is small, within a budget]
+    #[arg(long, value_name = "N", value_parser = steps())]
+    pub steps: Option<usize>,
+    /// Fit the whole command into about this time
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub time_limit: Option<f64>,
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// The problem file
+    #[arg(value_name = "PROBLEM.toml")]
+    pub problem: PathBuf,
+}
+
+#[derive(Args)]
+pub struct Eval {
+    /// The folder of a run, or a saved solution
+    #[arg(value_name = "DIR")]
+    pub run: PathBuf,
+    /// A table with one point a row, or - for standard input
+    #[arg(value_name = "POINTS.csv")]
+    pub points: PathBuf,
+    /// Add a column for each partial derivative
+    #[arg(long)]
+    pub gradient: bool,
+}
+
+#[derive(Args)]
+pub struct Paper {
+    /// The experiment
+    #[arg(value_parser = experiment())]
+    pub experiment: Experiment,
+    #[command(flatten)]
+    pub output: Output,
+    /// Run this strategy alone [default: all four, from a shared round 0]
+    #[arg(long, value_parser = Experiment::Peak.strategies().map(|strategy| strategy.name()))]
+    pub sampler: Option<String>,
+    /// The number of rounds after round 0 [default: the paper's]
+    #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(..1000))]
+    pub rounds: Option<usize>,
+    /// The steps of round 0 [default: the paper's]
+    #[arg(long, value_name = "N", value_parser = steps())]
+    pub steps: Option<usize>,
+    /// The seed of every random choice [default: 0]
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+}
+
+#[derive(Args)]
+pub struct Output {
+    /// The folder for the results; it is made if it is missing
+    #[arg(long, value_name = "DIR")]
+    pub out: PathBuf,
+    /// Go on with the run in DIR, with the options that it began with
+    #[arg(long)]
+    pub resume: bool,
+    /// Replace the run in DIR
+    #[arg(long, conflicts_with = "resume")]
+    pub force: bool,
+}
+
+fn steps() -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=1_000_000_000)
+}
+
+fn experiment() -> impl TypedValueParser<Value = Experiment> {
+    let names = Experiment::ALL.iter().map(|experiment| experiment.name());
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<Experiment>())
+}
+
+fn seconds(text: &str) -> Result<f64, &'static str> {
+    let seconds = text.parse().ok().filter(|&seconds| seconds > 0.0 && seconds <= 1e9);
+    seconds.ok_or("give a number of seconds above 0 and up to 1e9, such as 30")
+}

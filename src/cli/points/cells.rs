@@ -1,0 +1,53 @@
+//! Cutting a line into cells.
+
+/// The separators, in order of preference. The space stands for any run of white space.
+pub const SEPARATORS: [char; 5] = ['\t', ';', '|', ',', ' '];
+
+/// The cells, without their quotes and the space around them, and without empty ones at the end.
+pub fn split(line: &str, separator: char) -> Vec<&str> {
+    let mut cells = cut(line, separator).0;
+    while cells.last().is_some_and(|cell| cell.is_empty()) {
+        cells.pop();
+    }
+    cells
+}
+
+/// Whether the line ends inside a quoted cell.
+pub fn is_open(line: &str, separator: char) -> bool {
+    line.contains('"') && cut(line, separator).1
+}
+
+/// Whether the line has only empty cells, as a spreadsheet writes an empty row.
+pub fn is_blank(line: &str) -> bool {
+    pieces(line).next().is_none()
+}
+
+/// What lies between all separators and quotes.
+pub fn pieces(line: &str) -> impl Iterator<Item = &str> {
+    let parts = line.split(|c: char| c.is_whitespace() || c == '"' || SEPARATORS.contains(&c));
+    parts.filter(|piece| !piece.is_empty())
+}
+
+fn cut(line: &str, separator: char) -> (Vec<&str>, bool) {
+    let separates = |c: char| c == separator || separator == ' ' && c.is_whitespace();
+    let (mut cells, mut start) = (Vec::new(), 0);
+    // Only a mark at the start of a cell makes it quoted. Inside one, two marks stand for one.
+    let (mut quoted, mut open) = (false, false);
+    for (at, c) in line.char_indices() {
+        if c == '"' && (quoted || line[start..at].trim().is_empty()) {
+            (quoted, open) = (true, !open);
+        } else if separates(c) && !open {
+            if separator != ' ' || at > start {
+                cells.push(bare(&line[start..at]));
+            }
+            (start, quoted) = (at + c.len_utf8(), false);
+        }
+    }
+    cells.push(bare(&line[start..]));
+    (cells, open)
+}
+
+fn bare(cell: &str) -> &str {
+    let cell = cell.trim();
+    cell.strip_prefix('"').and_then(|cell| cell.strip_suffix('"')).map_or(cell, str::trim)
+}

@@ -1,0 +1,103 @@
+//! `deep-ritz solve`.
+
+use std::time::{Duration, Instant};
+
+use deep_ritz::file::ProblemFile;
+use deep_ritz::report::Report;
+use deep_ritz::{Settings, Solution, Solver};
+
+use crate::arguments::Solve;
+use crate::check::{explain, reference};
+use crate::console::say;
+use crate::failure::Outcome;
+use crate::folder::{CHECKPOINT, Folder, Options, remove};
+use crate::history::{Errors, History};
+use crate::results::{self, Summary};
+use crate::train::{Measure, Sitting, catch_interrupts, checkpoint_in};
+
+/// What a time limit leaves for measuring the error and writing the results: these seconds, but
+/// no more than this share of it.
+const RESERVE: f64 = 1.0;
+const RESERVE_SHARE: f64 = 0.3;
+
+pub fn run(arguments: &Solve) -> Outcome {
+    let launch = Instant::now();
+    let file = ProblemFile::read(&arguments.problem)?;
+    let Solve { seed, steps, time_limit, .. } = *arguments;
+    let problem = file.fingerprint();
+    let options = Options { problem, seed, steps, time_limit, ..Options::default() };
+    let Some(mut folder) = Folder::open(&arguments.output, options)? else { return Ok(()) };
+    let reference = reference(&file)?;
+
+    let stored = if folder.resumes { checkpoint_in(&folder.path)? } else { None };
+    let (checkpoint, history) = stored.unzip();
+    let mut history = history.unwrap_or_default();
+    // A limit that is given now is for this sitting; one from before has been partly used.
+    if let Some(limit) = time_limit {
+        folder.options.time_limit = Some(history.seconds() + limit);
+    }
+    let left = folder.options.time_limit.map(|limit| (limit - history.seconds()).max(0.0));
+    let deadline =
+        left.map(|left| launch + Duration::from_secs_f64(left - RESERVE.min(RESERVE_SHARE * left)));
+    let (settings, start) = (settings(&file, &folder.options, deadline), Instant::now());
+    let solver = match &checkpoint {
+        Some(checkpoint) => Solver::resume(file.problem(), &settings, checkpoint),
+        None => Solver::new(file.problem(), &settings),
+    };
+    let mut solver = solver.map_err(|error| explain(&file, error))?;
+    folder.begin()?;
+    catch_interrupts()?;
+    if arguments.output.resume {
+        say(format_args!("resuming at step {}", solver.steps()));
+    }
+
+    let measure = reference.map(|reference| {
+        move |u: &Solution| {
+            Ok(Errors { relative_l2: Some(reference.relative_error(u)?), test_error: None })
+        }
+    });
+    let sitting = Sitting {
+        folder: &folder.path,
+        label: "",
+        start,
+        deadline,
+        measure: measure.as_ref().map(|measure| measure as &Measure),
+        measures_often: measure.is_some() && deadline.is_none(),
+        rounds: usize::MAX,
+    };
+    let solution = sitting.train(&mut solver, &mut history)?;
+    say(solution.verdict());
+    results::write_run(&folder.path, &solver, &solution, &history)?;
+    let title = arguments.problem.file_stem().unwrap_or_default().to_string_lossy();
+    let html = report(&title, &file, &solver, &solution, &history);
+    results::finish(&folder.path, html, &Summary::new(&solution, &history))?;
+    remove(&folder.path.join(CHECKPOINT))
+}
+
+/// The file's settings, overridden by the command line.
+fn settings(file: &ProblemFile, options: &Options, deadline: Option<Instant>) -> Settings {
+    let mut settings = file.settings().clone();
+    if let Some(seed) = options.seed {
+        settings = settings.seed(seed);
+    }
+    if let Some(steps) = options.steps {
+        settings = settings.steps(steps);
+    }
+    if let Some(deadline) = deadline {
+        let left = deadline.saturating_duration_since(Instant::now());
+        settings = settings.time_limit(left.max(Duration::from_millis(1)));
+    }
+    settings
+}
+
+fn report(
+    title: &str,
+    file: &ProblemFile,
+    solver: &Solver,
+    solution: &Solution,
+    history: &History,
+) -> deep_ritz::Result<String> {
+    let (report, records) = (Report::new(title, file.problem(), solution), history.records());
+    let report = report.text(file.text()).rounds(solver.rounds()).history(&records);
+    file.exact().map_or(report, |exact| report.exact(exact)).html()
+}
