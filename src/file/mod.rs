@@ -26,6 +26,8 @@ mod formula;
 mod locate;
 mod settings;
 mod statement;
+#[cfg(test)]
+mod tests;
 mod text;
 
 use std::fs::File;

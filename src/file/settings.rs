@@ -29,6 +29,7 @@ pub(super) fn read(entry: &Entry) -> Outcome<Settings> {
         rounds: counts,
         width: Entry::count,
         blocks: Entry::count,
+        gain: Entry::number,
         precision: precision,
         scaling: Entry::boolean,
         features: Entry::boolean,

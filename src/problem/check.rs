@@ -8,6 +8,8 @@ use crate::{Error, Result, Sequence};
 /// The points that data is tried on, inside and on the boundary.
 const INTERIOR: usize = 1 << 14;
 const BOUNDARY: usize = 1 << 12;
+/// The most points at which an energy that was not finite is tried again.
+const SUSPECTS: usize = 1 << 10;
 
 impl Problem {
     pub(super) fn check(&self) -> Result<()> {
@@ -26,9 +28,32 @@ impl Problem {
         }
         let wanted = vec![true; measures.len()];
         self.check_boundary(&self.boundary_points(BOUNDARY, Sequence::Sobol, 0, &wanted))?;
-        self.check_interior(
-            &Density::uniform(self.domain()).draw(INTERIOR, Sequence::Sobol, 0).points,
-        )
+        let points = Density::uniform(self.domain()).draw(INTERIOR, Sequence::Sobol, 0).points;
+        match self.0.coefficients {
+            Some(_) => self.check_interior(&points),
+            None => self.check_energy(points),
+        }
+    }
+
+    /// Checks the data inside an energy. G may be undefined for some u, as log u is; so only a
+    /// point at which no trial value of u and ∇u makes it finite is refused.
+    fn check_energy(&self, mut points: Vec<f64>) -> Result<()> {
+        let (dim, count) = (self.dim(), self.unknowns().len());
+        let sizes = [0.0, 0.5, 1.5, 1e-3, 10.0, 300.0, 1e4, 1e-9, 1e9];
+        let levels = sizes.into_iter().flat_map(|size| [size, -size]);
+        for (level, slope) in levels.flat_map(|u| [0.0, 0.1, -0.1, 10.0].map(|du| (u, du))) {
+            // The entries differ, so that a difference of two unknowns is not always 0.
+            let vary = |size: f64, n: usize| (1..=n).map(move |k| size * (1.0 + 0.3 / k as f64));
+            let state: Vec<_> = vary(level, count).chain(vary(slope, count * dim)).collect();
+            let columns = [Columns::Each(&points, dim), Columns::Shared(&state)];
+            let values = self.energy().values(points.len() / dim, &columns);
+            let failed = points.chunks_exact(dim).zip(values).filter(|(_, g)| !g.is_finite());
+            points = failed.take(SUSPECTS).flat_map(|(x, _)| x).copied().collect();
+            if points.is_empty() {
+                return Ok(());
+            }
+        }
+        Err(Error::NotFinite { what: "the energy".into(), point: points[..dim].to_vec() })
     }
 
     /// Checks the coefficients, if there are any, at these points.

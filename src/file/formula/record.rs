@@ -186,8 +186,8 @@ impl Recorder<'_> {
             (Axis::Running(level), _) => Ok(self.indices[level]),
             (Axis::Fixed(axis), dim) if axis < dim => Ok(axis),
             (Axis::Fixed(axis), dim) => {
-                let message = format!("this is coordinate {}, but the domain is {dim}-D", axis + 1);
-                Err(FileError::at(span, format!("{message}: past the dimension")))
+                let past = format!("coordinate {} is past the dimension", axis + 1);
+                Err(FileError::at(span, format!("{past}: the domain is {dim}-D")))
             }
         }
     }
