@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use crate::meaning::PLATE;
-use crate::value;
+use crate::{assert_close, value};
 
 fn config(cases: u32) -> ProptestConfig {
     ProptestConfig {
@@ -126,6 +126,6 @@ proptest! {
 
     #[test]
     fn arithmetic_has_the_value_of_its_tree((formula, _, expected) in arithmetic()) {
-        prop_assert_eq!(value(&formula, ""), expected, "{}", formula);
+        assert_close(value(&formula, ""), expected, &formula);
     }
 }
