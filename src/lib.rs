@@ -37,6 +37,9 @@ pub use tape::{Expr, Precision, Vector};
 /// The Rust blocks of the manual, as doctests.
 #[cfg(doctest)]
 mod manual {
+    #[cfg(feature = "files")]
+    #[doc = include_str!("../docs/problem-files.md")]
+    struct ProblemFiles;
     #[cfg(feature = "io")]
     #[doc = include_str!("../docs/formats.md")]
     struct Formats;
