@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::setup::Setup;
-use crate::tape::{Expr, grad, reverse, second_derivative};
+use crate::tape::{Expr, gradient_in_units, reverse, second_derivative};
 
 /// With a = ∂G/∂u and v = ∂G/∂∇u, the energy changes by ∫ a·φ + v·∇φ when u changes by φ.
 pub(super) struct Fields<'a> {
@@ -22,7 +22,11 @@ pub(super) struct Fields<'a> {
 impl<'a> Fields<'a> {
     pub(super) fn new(setup: &'a Setup, x: &[Expr]) -> Self {
         let u = setup.model.call(x).to_vec();
-        let du: Vec<_> = u.iter().flat_map(|&u| grad(u, x).to_vec()).collect();
+        let du: Vec<_> = u
+            .iter()
+            .zip(&setup.scales)
+            .flat_map(|(&u, &unit)| gradient_in_units(u, x, unit))
+            .collect();
         let arguments: Vec<_> = [x, &u, &du].concat().into_iter().map(Expr::variable).collect();
         let (energy, mut a) = slopes(setup, &arguments);
         let v = a.split_off(u.len());
@@ -61,8 +65,10 @@ impl<'a> Fields<'a> {
             let through_du =
                 by_du.iter().enumerate().filter(|(_, p)| !p.is_zero()).map(|(at, p)| {
                     let (k, j) = (at / dim, at % dim);
-                    let second = || second_derivative(self.u[k], &self.x, i.min(j), i.max(j));
-                    p.chain(*hessian.entry((k, i.min(j), i.max(j))).or_insert_with(second))
+                    let (pair, units) =
+                        ([i.min(j), i.max(j)], [self.setup.scales[k], self.setup.length]);
+                    let second = || second_derivative(self.u[k], &self.x, pair, units);
+                    p.chain(*hessian.entry((k, pair)).or_insert_with(second))
                 });
             partials[i] + through_u + through_du.sum::<Expr>()
         };

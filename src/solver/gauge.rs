@@ -39,11 +39,13 @@ pub(super) struct Reading {
 impl Gauge {
     pub(super) fn new(setup: &Setup, settings: &Settings, second: bool) -> Result<Self> {
         let compile = |function: &Function| Program::new(function, settings.precision);
-        let parts =
-            (0..setup.problem.conditions().len()).map(|part| Ok(compile(&boundary(setup, part)?)));
+        // With the control variate, the noise of an eigenvalue falls with its error.
+        let alpha = f64::from(second && setup.problem.eigenvalues().is_some());
+        let parts = (0..setup.problem.conditions().len())
+            .map(|part| Ok(compile(&boundary(setup, part, alpha)?)));
         Ok(Self {
             values: compile(&setup.model),
-            interior: compile(&interior(setup)?),
+            interior: compile(&interior(setup, alpha)?),
             boundary: parts.collect::<Result<_>>()?,
             pointwise: compile(&pointwise(setup, settings.guide, second)?),
         })
@@ -125,18 +127,19 @@ fn interpret(setup: &Setup, sums: &[f64]) -> Reading {
     reading
 }
 
-fn interior(setup: &Setup) -> Result<Function> {
+fn interior(setup: &Setup, alpha: f64) -> Result<Function> {
     let dim = setup.problem.dim();
     Function::new(dim + 1, |inputs| {
         let fields = Fields::new(setup, &inputs.as_slice()[..dim]);
-        let moments = constraint::moments(setup, &fields, &fields.a, Some(&fields.v));
+        let [on_value, on_gradient] = forces(&fields, alpha.into());
+        let moments = constraint::moments(setup, &fields, &on_value, Some(&on_gradient));
         weighted([fields.energy, 0.0.into()], moments, inputs[dim])
     })
 }
 
 /// On a Dirichlet part, −(v·n)(u − g) cancels the first-order effect of the misfit on the energy.
 /// K needs it for both of its functions, and is made symmetric later.
-fn boundary(setup: &Setup, part: usize) -> Result<Function> {
+fn boundary(setup: &Setup, part: usize, alpha: f64) -> Result<Function> {
     let (problem, dim) = (&setup.problem, setup.problem.dim());
     Function::new(2 * dim + 1, |inputs| {
         let (x, normal) = inputs.as_slice()[..2 * dim].split_at(dim);
@@ -146,10 +149,10 @@ fn boundary(setup: &Setup, part: usize) -> Result<Function> {
             let (u, flux) = (fields.u[k], fields.flux(k, normal));
             if problem.conditions()[part].is_dirichlet() {
                 (energy, misfit) = (energy - flux * (u - g), misfit + (u - g).powi(2));
-                forces.push(-2.0 * flux);
+                forces.push((alpha - 2.0) * flux);
             } else {
                 energy += (0.5 * robin * u - g) * u;
-                forces.push(robin * u);
+                forces.push(robin * u + alpha * flux);
             }
         }
         weighted(

@@ -2,18 +2,19 @@
 
 /// Each round is this many times as long as the one before.
 const GROWTH: usize = 3;
-/// No round is planned shorter than this, unless it is the only one.
-const SHORTEST: usize = 150;
+/// The steps of the first round, unless the whole run is short.
+const FIRST: usize = 200;
 
 /// Rounds of growing length that add up to `total`.
 ///
 /// Each ends with the rate near 0, so each leaves a finished solution to compare with the last.
 pub(super) fn growing(total: usize) -> Vec<usize> {
-    let units = |rounds: u32| (GROWTH.pow(rounds) - 1) / (GROWTH - 1);
-    let rounds = (1..).take_while(|&rounds| total / units(rounds) >= SHORTEST).last().unwrap_or(1);
-    let mut lengths: Vec<_> =
-        (0..rounds - 1).map(|k| total / units(rounds) * GROWTH.pow(k)).collect();
-    lengths.push(total - lengths.iter().sum::<usize>());
+    let (mut lengths, mut next, mut left) = (Vec::new(), FIRST.min(total / (GROWTH + 1)), total);
+    while next >= 10 && left >= GROWTH * next {
+        lengths.push(next);
+        (left, next) = (left - next, GROWTH * next);
+    }
+    lengths.push(left);
     lengths
 }
 

@@ -25,7 +25,7 @@ pub(crate) struct State {
     pub descent: Descent,
     /// The weight of the control variate.
     pub alpha: f64,
-    /// Running means of the energy and of the constraints' moments.
+    /// A running mean of the energy, and the constraints' moments in the last step.
     pub energy: f64,
     pub moments: Vec<f64>,
     /// The newest flow, from which the next fit starts.

@@ -5,9 +5,10 @@ use crate::sampling::substream;
 use crate::tape::Sums;
 use crate::{Error, Result};
 
-/// The weights of the past in the running energy and in the constraints' moments.
+/// The weight of the past in the running energy.
 const ENERGY_MEMORY: f64 = 0.95;
-const MOMENT_MEMORY: f64 = 0.8;
+/// The weights of the head are about this large if the solution's size was judged rightly.
+const HEAD_SIZE: f64 = 0.1;
 /// The batches on which the gradient's variance is measured.
 const TRIALS: u64 = 4;
 
@@ -57,15 +58,29 @@ impl Solver {
             &sums.gradient,
             self.settings.learning_rate * share,
         );
-        let blend = |old: &mut f64, new: f64, memory: f64| {
-            *old = if state.step == 0 { new } else { memory * *old + (1.0 - memory) * new };
-        };
-        blend(&mut state.energy, sums.outputs[0], ENERGY_MEMORY);
-        state.moments.resize(sums.outputs.len() - 1, 0.0);
-        for (old, &new) in state.moments.iter_mut().zip(&sums.outputs[1..]) {
-            blend(old, new, MOMENT_MEMORY);
-        }
+        let memory = if state.step == 0 { 0.0 } else { ENERGY_MEMORY };
+        state.energy = memory * state.energy + (1.0 - memory) * sums.outputs[0];
+        // Multipliers that lag by more than one step make the eigenfunctions oscillate.
+        state.moments = sums.outputs[1..].to_vec();
         state.step += 1;
+        if self.settings.scaling {
+            self.stretch_head_step();
+        }
+    }
+
+    /// Makes the last step of each output's weights proportional to their size, once that is large.
+    /// A solution far larger than expected is then reached at an exponential pace.
+    fn stretch_head_step(&mut self) {
+        let head = self.engine.setup.network.head();
+        for output in 0..head.outputs {
+            let places = || head.range().skip(output).step_by(head.outputs);
+            let squares: f64 = places().map(|at| self.last_finite[at].powi(2)).sum();
+            let stretch = ((squares / head.inputs as f64).sqrt() / HEAD_SIZE).max(1.0);
+            for at in places() {
+                let (old, new) = (self.last_finite[at], &mut self.state.parameters[at]);
+                *new = old + stretch * (*new - old);
+            }
+        }
     }
 
     /// The α whose gradient has the least variance for its cost.

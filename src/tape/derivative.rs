@@ -88,12 +88,20 @@ pub(crate) fn backpropagate(seeds: &[(Expr, Expr)]) {
     });
 }
 
+/// ∇ₓy, swept in the `unit` of y, so that the adjoints inside a network are of order one and fit
+/// its precision whatever y measures.
+pub(crate) fn gradient_in_units(y: Expr, x: &[Expr], unit: f64) -> Vec<Expr> {
+    reverse(&[(y, unit.recip().into())], x).iter().map(|slope| slope * unit).collect()
+}
+
 /// ∂²y/∂xᵢ∂xⱼ, as the sum over the nodes f(a, …) of  ȳ_f · ∂ⱼ(∂f/∂a) · ∂ᵢa.
 ///
 /// Linear nodes drop out, and the adjoints ȳ_f are those of ∇y. So the whole Hessian of a network
 /// costs one tangent sweep for each coordinate, half of what differentiating ∇y again would.
-pub(crate) fn second_derivative(y: Expr, x: &[Expr], i: usize, j: usize) -> Expr {
-    let adjoints: BTreeMap<_, _> = sweep_to(&[(y, 1.0.into())], x).into_iter().collect();
+/// `units` are the sizes of y and of x, as for [`gradient_in_units`].
+pub(crate) fn second_derivative(y: Expr, x: &[Expr], [i, j]: [usize; 2], units: [f64; 2]) -> Expr {
+    let adjoints: BTreeMap<_, _> =
+        sweep_to(&[(y, units[0].recip().into())], x).into_iter().collect();
     let variables: Vec<_> = x.iter().map(|&x| id(x)).collect();
     let mut terms = Vec::new();
     for (&at, &adjoint) in adjoints.iter().filter(|(at, _)| !variables.contains(at)) {
@@ -104,14 +112,14 @@ pub(crate) fn second_derivative(y: Expr, x: &[Expr], i: usize, j: usize) -> Expr
             }
         }
     }
-    let along = |k: usize, of: Vec<Expr>| forward(&[(x[k], 1.0.into())], &of);
+    let along = |k: usize, of: Vec<Expr>| forward(&[(x[k], units[1].into())], &of);
     let moves = along(i, terms.iter().map(|term| term.3).collect());
     let bends = along(j, terms.iter().map(|term| term.2).collect());
     let products = terms.iter().zip(moves).zip(bends).map(|((&(f, adjoint, ..), moved), bent)| {
         let product = times(f, adjoint, times(f, bent, moved));
         if product.is_zero() { product } else { product.repeat(f.rows()).sum_rows() }
     });
-    products.sum()
+    products.sum::<Expr>() * (units[0] / units[1] / units[1])
 }
 
 /// ẏ for y = `op`(`arguments`), from the arguments' tangents.

@@ -29,7 +29,9 @@ mod transform;
 mod vector;
 
 pub(crate) use block::Layer;
-pub(crate) use derivative::{backpropagate, forward, reverse, second_derivative};
+pub(crate) use derivative::{
+    backpropagate, forward, gradient_in_units, reverse, second_derivative,
+};
 pub use derivative::{diff, grad, laplacian};
 pub use expr::Expr;
 pub use function::Function;

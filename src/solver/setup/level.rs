@@ -3,25 +3,35 @@
 use super::probe::Probe;
 use crate::{Error, Result};
 
-/// Sets the probe's offsets, and returns how far the Dirichlet data stray from each.
-///
-/// The offset is the mean of the Dirichlet data, or else the constant of least energy.
-pub(super) fn choose_offsets(probe: &mut Probe) -> Result<Vec<f64>> {
-    let mut spreads = vec![0.0; probe.components];
-    for (k, spread) in spreads.iter_mut().enumerate() {
-        let given = || probe.edge.iter().filter(|p| p.dirichlet).map(|p| (p.weight, p.data[k][1]));
-        probe.offsets[k] = match given().next() {
+/// Sets each of the probe's offsets to the mean of the Dirichlet data, or else to the constant of
+/// least energy.
+pub(super) fn choose_offsets(probe: &mut Probe) -> Result<()> {
+    for k in 0..probe.components {
+        let first = dirichlet(probe, k).next();
+        probe.offsets[k] = match first {
             Some((_, first)) => {
-                let measure: f64 = given().map(|(w, _)| w).sum();
-                let mean = first + given().map(|(w, g)| w / measure * (g - first)).sum::<f64>();
-                *spread = given().map(|(_, g)| (g - mean).abs()).fold(0.0, f64::max);
-                mean
+                let measure: f64 = dirichlet(probe, k).map(|(w, _)| w).sum();
+                first + dirichlet(probe, k).map(|(w, g)| w / measure * (g - first)).sum::<f64>()
             }
             None if floats(probe, k) => 0.0,
             None => best_constant(probe, k)?,
         };
     }
-    Ok(spreads)
+    Ok(())
+}
+
+/// How far the Dirichlet data of component `k` stray from its offset.
+pub(super) fn spread(probe: &Probe, k: usize) -> f64 {
+    dirichlet(probe, k).map(|(_, g)| (g - probe.offsets[k]).abs()).fold(0.0, f64::max)
+}
+
+/// The weight and the data at each Dirichlet point.
+fn dirichlet(probe: &Probe, k: usize) -> impl Iterator<Item = (f64, f64)> {
+    probe
+        .edge
+        .iter()
+        .filter(|point| point.dirichlet)
+        .map(move |point| (point.weight, point.data[k][1]))
 }
 
 /// Whether adding a constant to component `k` changes the energy at most linearly.

@@ -2,6 +2,7 @@
 
 use super::bump::{Bump, Concentrations};
 use super::features::{diameter, lens_offsets};
+use super::level::spread;
 use super::probe::{EdgePoint, Probe};
 use super::response::{Response, at_rest, response};
 use crate::tape::Expr;
@@ -35,12 +36,11 @@ const LEVEL: f64 = 0.2;
 const LOWEST_FLOOR: f64 = 1e-6;
 
 impl Magnitude {
-    /// Measures the response to bumps. `spreads` are those of the Dirichlet data.
+    /// Measures the response to bumps.
     pub(super) fn new(
         problem: &Problem,
         probe: &Probe,
         found: &Concentrations,
-        spreads: &[f64],
         length: f64,
     ) -> Result<Self> {
         let (count, diameter) = (probe.components, diameter(problem.domain()));
@@ -55,6 +55,7 @@ impl Magnitude {
                 peaks: Vec::new(),
             });
         }
+        let spreads: Vec<_> = (0..count).map(|k| spread(probe, k)).collect();
         // Each group is tried on its own: first the whole domain, then each concentration.
         let groups = |k: usize| {
             let peaks = found

@@ -64,17 +64,16 @@ impl Setup {
         let mut probe =
             Probe::new(problem, SURVEY / dim.div_ceil(32), Stream::Survey.seed(settings, 0))?;
         let free_level = !problem.has_transform() && problem.eigenvalues().is_none();
-        let spreads = match free_level && settings.scaling {
-            true => level::choose_offsets(&mut probe)?,
-            false => vec![0.0; components],
-        };
+        if free_level && settings.scaling {
+            level::choose_offsets(&mut probe)?;
+        }
         let Survey { flow, density, found } =
             Survey::new(problem, settings, sizes.flow, &mut probe, length)?;
         let floating: Vec<_> =
             (0..components).filter(|&k| free_level && level::floats(&probe, k)).collect();
         floating.iter().try_for_each(|&k| level::check_balance(&probe, k))?;
 
-        let magnitude = Magnitude::new(problem, &probe, &found, &spreads, length)?;
+        let magnitude = Magnitude::new(problem, &probe, &found, length)?;
         let (stiffness, start) = (magnitude.stiffness.clone(), magnitude.start);
         let scaled = settings.scaling || problem.eigenvalues().is_some();
         let scales = if scaled { magnitude.scales.clone() } else { vec![1.0; components] };
