@@ -1,4 +1,4 @@
-//! Re-entrant corners, where solutions are singular.
+//! The points of a plane boundary at which solutions are singular.
 
 use std::f64::consts::{PI, TAU};
 
@@ -9,14 +9,23 @@ use super::{Domain, Patch};
 /// Angles closer than this are equal.
 const STRAIGHT: f64 = 1e-6;
 
-/// A point of a 2-D boundary where the domain fills more than a half-plane.
+/// A point where two stretches of a 2-D boundary meet.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Corner {
     pub(crate) point: [f64; 2],
     /// The unit vector that halves the angle, pointing into the domain.
     pub(crate) bisector: [f64; 2],
-    /// The interior angle, between π and 2π.
+    /// The interior angle.
     pub(crate) angle: f64,
+    /// Whether the solution is prescribed on one side only.
+    mixed: bool,
+}
+
+impl Corner {
+    /// A harmonic function grows like r to this power from the corner.
+    pub(crate) fn exponent(&self) -> f64 {
+        PI / self.angle * if self.mixed { 0.5 } else { 1.0 }
+    }
 }
 
 /// An end of a stretch of boundary.
@@ -26,23 +35,36 @@ struct Ray {
     direction: Vector,
     /// Whether the domain lies anticlockwise of the ray.
     opens: bool,
+    /// Whether the solution is prescribed on the stretch.
+    held: bool,
 }
 
 impl Domain {
-    /// The re-entrant corners in 2-D, but for the tips of slits and a custom shape's own corners.
-    pub(crate) fn reentrant_corners(&self) -> Vec<Corner> {
-        let rays: Vec<Ray> = self.outline().iter().flat_map(rays).collect();
-        let gap = 16.0 * self.tolerance();
+    /// The corners with an exponent below 1, among the ends of `stretches`, each of which says
+    /// whether the solution is prescribed on it. The tips of slits and a custom shape's own corners
+    /// are left out.
+    pub(crate) fn singular_corners(&self, stretches: &[(Stretch, bool)]) -> Vec<Corner> {
+        let rays: Vec<Ray> =
+            stretches.iter().flat_map(|(stretch, held)| rays(stretch, *held)).collect();
+        let gap = 32.0 * self.tolerance();
         let corner = |from: &Ray| {
             let closing =
                 rays.iter().filter(|to| !to.opens && norm(minus(to.point, from.point)) <= gap);
-            let angle = closing.map(|to| sweep(from.direction, to.direction)).fold(TAU, f64::min);
+            let sweeps = closing.map(|to| (sweep(from.direction, to.direction), to.held));
+            let (angle, held) = sweeps.min_by(|a, b| a.0.total_cmp(&b.0))?;
             let ([x, y], (sin, cos)) = (from.direction, (0.5 * angle).sin_cos());
             let bisector = [cos * x - sin * y, sin * x + cos * y];
-            let is_reentrant = PI + STRAIGHT < angle && angle < TAU - STRAIGHT;
-            is_reentrant.then_some(Corner { point: from.point, bisector, angle })
+            let corner = Corner { point: from.point, bisector, angle, mixed: held != from.held };
+            (corner.exponent() < 1.0 - STRAIGHT && angle < TAU - STRAIGHT).then_some(corner)
         };
         rays.iter().filter(|ray| ray.opens).filter_map(corner).collect()
+    }
+
+    /// The singular corners under one condition on the whole boundary.
+    #[cfg(test)]
+    pub(crate) fn reentrant_corners(&self) -> Vec<Corner> {
+        let stretches = self.outline().iter().map(|stretch| (stretch.clone(), true));
+        self.singular_corners(&stretches.collect::<Vec<_>>())
     }
 }
 
@@ -52,7 +74,7 @@ fn sweep(a: Vector, b: Vector) -> f64 {
     if angle > STRAIGHT { angle } else { angle + TAU }
 }
 
-fn rays(Stretch { sheet, range, facing }: &Stretch) -> [Ray; 2] {
+fn rays(Stretch { sheet, range, facing }: &Stretch, held: bool) -> [Ray; 2] {
     let patch = &sheet.patch;
     [(range.start, range.end), (range.end, range.start)].map(|(t, other)| {
         // A user's shape is asked only for parameters inside the unit interval.
@@ -65,6 +87,11 @@ fn rays(Stretch { sheet, range, facing }: &Stretch) -> [Ray; 2] {
         // Walking along `tangent` keeps the domain on the left.
         let tangent = [-n[1], n[0]].map(|along| facing.sign() * along);
         let opens = dot(chord, tangent) > 0.0;
-        Ray { point, direction: if opens { tangent } else { tangent.map(|along| -along) }, opens }
+        Ray {
+            point,
+            direction: if opens { tangent } else { tangent.map(|along| -along) },
+            opens,
+            held,
+        }
     })
 }

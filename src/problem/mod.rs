@@ -7,6 +7,7 @@ mod equation;
 
 use std::sync::Arc;
 
+use crate::domain::Corner;
 use crate::sampling::{BoundaryPoints, BoundaryRule};
 use crate::tape::{Columns, Expr, Function};
 use crate::{Domain, Sequence};
@@ -102,6 +103,12 @@ impl Problem {
     pub(crate) fn dirichlet_measure(&self) -> f64 {
         let parts = self.conditions().iter().zip(self.boundary_measures());
         parts.filter(|(condition, _)| condition.is_dirichlet()).map(|(_, measure)| measure).sum()
+    }
+
+    /// In 2-D, the re-entrant corners, and the points where a Dirichlet part ends at a wide angle.
+    pub(crate) fn singular_corners(&self) -> Vec<Corner> {
+        let held: Vec<_> = self.conditions().iter().map(Condition::is_dirichlet).collect();
+        self.0.rule.singular_corners(&held)
     }
 
     pub(crate) fn periodic(&self) -> &[usize] {

@@ -14,7 +14,7 @@
 
 use super::constraint;
 use super::fields::Fields;
-use super::setup::{NITSCHE, Setup};
+use super::setup::Setup;
 use super::{Batch, Settings};
 use crate::Result;
 use crate::tape::{Columns, Expr, Function, Program, Sums, backpropagate};
@@ -129,7 +129,7 @@ fn boundary(
                 energy += (0.5 * robin * u - g) * u;
                 return robin * u - g + alpha * flux;
             }
-            let nitsche = || fields.stiffness(k, &level, normal) * (NITSCHE / setup.length);
+            let nitsche = || fields.stiffness(k, &level, normal) * setup.nitsche[k];
             match penalty {
                 Some(gamma) => gamma * (u - g) + alpha * flux,
                 None => nitsche() * (u - g) + (alpha - 1.0) * flux,

@@ -1,7 +1,7 @@
 //! The end of a round: judge the solution, and move the points to where they are needed.
 
 use super::gauge::Reading;
-use super::setup::{CONCENTRATED, NITSCHE, SURVEY, Start, Trial};
+use super::setup::{CONCENTRATED, SURVEY, Start, Trial};
 use super::solution::Evaluator;
 use super::{Solver, Status, Stream, Verdict};
 use crate::sampling::{Sample, adapt, effective_size};
@@ -106,8 +106,9 @@ impl Solver {
             gradients: free.gradients(&probe.sample.points, parameters)?,
             edge: free.values(&edge, parameters),
         };
-        let stiffest = setup.stiffness.iter().copied().fold(0.0, f64::max);
-        if probe.falls(&trial, NITSCHE * stiffest / setup.length) {
+        let holds =
+            setup.stiffness.iter().zip(&setup.nitsche).map(|(kappa, weight)| kappa * weight);
+        if probe.falls(&trial, holds.fold(0.0, f64::max)) {
             return Err(Error::Unbounded(
                 "it falls without end along the function that training found".into(),
             ));

@@ -53,10 +53,11 @@ impl Solution {
         Ok(Array2::from_shape_vec((points.nrows(), self.names.len()), values).expect("m a point"))
     }
 
-    /// ∇u at N × d points, as N × m × d.
+    /// ∇u at N × d points, as N × m × d. At a singular corner itself, where the true gradient is
+    /// infinite, the result means nothing.
     ///
     /// # Errors
-    /// As for [`evaluate`](Self::evaluate). The gradient is infinite at a re-entrant corner.
+    /// As for [`evaluate`](Self::evaluate).
     pub fn gradient(&self, points: ArrayView2<f64>) -> Result<Array3<f64>> {
         let values =
             self.checked(points, "∇u", |x| self.evaluator.gradients(x, &self.parameters))?;

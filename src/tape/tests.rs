@@ -51,7 +51,7 @@ fn check_derivatives(what: &str, y: &Function, point: &[f64], parameters: &[f64]
         second(|y, x, i, j| diff(grad(y, x)[i], x[j])),
         second(|y, x, i, j| grad(diff(y, x[i]), x)[j]),
         second(|y, x, i, j| grad(grad(y, x)[i], x)[j]),
-        second(|y, x, i, j| second_derivative(y, x, i, j)),
+        second(|y, x, i, j| second_derivative(y, x, [i, j], [2.0, 0.5])),
     ];
     let hessians = hessians.map(|hessian| value(&hessian, point));
     assert_close(&hessians[0], &differences(|x| value(&gradient, x), point), 1e-6, what);
@@ -112,7 +112,13 @@ fn whole_powers_allow_a_negative_base() {
 fn a_branch_that_is_not_taken_gives_no_nan() {
     let f = Function::new(1, |x| {
         let y = x[0].gt(0.0).select(x[0].sqrt() * x[0].ln(), x[0] * x[0]);
-        [y, diff(y, x[0]), grad(y, x)[0], laplacian(y, x), second_derivative(y, x, 0, 0)]
+        [
+            y,
+            diff(y, x[0]),
+            grad(y, x)[0],
+            laplacian(y, x),
+            second_derivative(y, x, [0, 0], [2.0, 0.5]),
+        ]
     });
     assert_eq!(f.as_ref().unwrap().at(&[-3.0]).unwrap(), [9.0, -6.0, -6.0, 2.0, 2.0]);
     assert_eq!(f.unwrap().at(&[0.0]).unwrap(), [0.0, 0.0, 0.0, 2.0, 2.0]);

@@ -10,6 +10,8 @@ use crate::{Domain, Problem};
 
 /// The most corners that get features.
 const MOST: usize = 12;
+/// A corner with a larger exponent is so nearly smooth that it needs none.
+const WEAKEST: f64 = 0.87;
 
 /// All the inputs, with a lens for each of the `concentrations`.
 pub(super) fn all(
@@ -23,7 +25,10 @@ pub(super) fn all(
         inputs.extend(squares(&inputs));
     }
     inputs.extend(concentrations.iter().flat_map(|bump| lens(problem, bump, x)));
-    inputs.extend(openings(problem.domain(), x));
+    // These maps are not periodic, and would tear the solution at the seam.
+    if problem.periodic().is_empty() {
+        inputs.extend(openings(problem, x));
+    }
     inputs.extend(kinks.iter().map(|kink| kink.call(x)[0]));
     inputs
 }
@@ -71,24 +76,21 @@ pub(super) fn lens_offsets(problem: &Problem, bump: &Bump, x: &[Expr]) -> (Vec<E
     (offsets, square)
 }
 
-/// In the plane, conformal maps that open each re-entrant corner and each slit to a straight edge.
-fn openings(domain: &Domain, x: &[Expr]) -> Vec<Expr> {
-    if domain.dim() != 2 {
-        return Vec::new();
-    }
-    let mut corners = domain.reentrant_corners();
-    corners.retain(|corner| corner.angle > 1.15 * PI);
-    corners.sort_by(|a, b| b.angle.total_cmp(&a.angle));
+/// In the plane, conformal maps that straighten out each singular corner and each slit.
+fn openings(problem: &Problem, x: &[Expr]) -> Vec<Expr> {
+    let (domain, mut corners) = (problem.domain(), problem.singular_corners());
+    corners.retain(|corner| corner.exponent() < WEAKEST);
+    corners.sort_by(|a, b| a.exponent().total_cmp(&b.exponent()));
     let slits = domain.slits().into_iter().map(|(p, q)| open_slit(domain, [p, q], x));
     let corners = corners.iter().map(|corner| open_corner(domain, corner, x));
     slits.chain(corners.take(MOST)).flatten().collect()
 }
 
-/// z^(π/angle), with z measured from the corner along its bisector and the cut behind it.
+/// z to the corner's exponent, with z measured from the corner along its bisector and the cut behind it.
 ///
 /// If the cut would meet the domain again, z/(z + gap) replaces z, and the cut ends in the gap.
 fn open_corner(domain: &Domain, corner: &Corner, x: &[Expr]) -> [Expr; 2] {
-    let (exponent, size) = (PI / corner.angle, 0.5 * diameter(domain));
+    let (exponent, size) = (corner.exponent(), 0.5 * diameter(domain));
     let [radius, angle] = polar(corner.point, corner.bisector, x);
     let [radius, angle] = match free_run(domain, corner.point, corner.bisector.map(|b| -b)) {
         None => [radius / size, angle],

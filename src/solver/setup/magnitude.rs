@@ -25,6 +25,8 @@ pub(super) struct Magnitude {
     /// The mean of ∂²G/∂∇u² for each.
     pub stiffness: Vec<f64>,
     pub start: Start,
+    /// √(stiffness/reaction), the width of a boundary layer, for each.
+    pub layers: Vec<f64>,
     /// The size away from the concentrations of the data, as a share of the largest.
     floor: f64,
     /// Each concentration, with the size there as such a share.
@@ -46,11 +48,13 @@ impl Magnitude {
         let (count, diameter) = (probe.components, diameter(problem.domain()));
         if problem.eigenvalues().is_some() {
             let scales = vec![problem.domain().volume().sqrt().recip(); count];
-            let stiffness = vec![at_rest(probe, length)?; count];
+            let (stiffness, layers) =
+                (vec![at_rest(probe, length)?.stiffness; count], vec![f64::INFINITY; count]);
             return Ok(Self {
                 scales,
                 stiffness,
                 start: Start::Random,
+                layers,
                 floor: 1.0,
                 peaks: Vec::new(),
             });
@@ -87,6 +91,8 @@ impl Magnitude {
         };
         let own: Vec<_> = (0..count).map(|k| height(k, tallest(k))).collect();
         let stiffness: Vec<_> = (0..count).map(|k| responses[k][tallest(k)].stiffness).collect();
+        let layer = |k: usize| (stiffness[k] / responses[k][tallest(k)].reaction).sqrt();
+        let layers = (0..count).map(layer).collect();
         let scales = coupled(&own, &stiffness);
         let share =
             |group: usize| (0..count).map(|k| height(k, group) / scales[k]).fold(0.0, f64::max);
@@ -98,7 +104,7 @@ impl Magnitude {
         };
         let peaks = found.bumps.iter().enumerate().map(|(j, bump)| (bump.clone(), share(j + 1)));
         let (floor, peaks) = (share(0).max(LOWEST_FLOOR), peaks.collect());
-        Ok(Self { scales, stiffness, start, floor, peaks })
+        Ok(Self { scales, stiffness, start, layers, floor, peaks })
     }
 
     /// The expected size at `x`, as a share of the largest.

@@ -21,7 +21,8 @@ pub(super) use magnitude::Start;
 pub(super) use probe::{Probe, Trial};
 use survey::Survey;
 
-/// The Dirichlet term's weight, in units of stiffness over length.
+/// The Dirichlet term's weight, in units of stiffness over the domain's length or, if that is
+/// shorter, over a few widths of a boundary layer.
 pub(super) const NITSCHE: f64 = 200.0;
 /// The points on which the data is surveyed, and to which the flow is fitted.
 pub(super) const SURVEY: usize = 1 << 14;
@@ -46,6 +47,8 @@ pub(super) struct Setup {
     /// 2d·volume/surface, which for a cube is its side.
     pub length: f64,
     pub volume: f64,
+    /// The weight of each component's Dirichlet term, for a stiffness of 1.
+    pub nitsche: Vec<f64>,
     /// The expected size of the energy's variation. The gradient is divided by it.
     pub energy_unit: f64,
     pub start: Start,
@@ -82,6 +85,12 @@ impl Setup {
             .filter(|unit| scaled && unit.is_normal())
             .unwrap_or(1.0);
 
+        let nitsche = magnitude
+            .layers
+            .iter()
+            .map(|layer| NITSCHE / length.min(4.0 * layer).max(1e-4 * length))
+            .collect();
+
         let flux = Flux::new(problem)?;
         let (kinks, smooth) = (flux.kinks(&probe)?, flux.is_continuous(&probe, &scales, length));
         let inputs = Function::new(dim, |x| match settings.features {
@@ -117,6 +126,7 @@ impl Setup {
             floating,
             length,
             volume,
+            nitsche,
             energy_unit,
             start,
             smooth,

@@ -17,6 +17,8 @@ pub(super) struct Response {
     pub height: f64,
     /// The mean of ∂²G/∂∇N² over the domain.
     pub stiffness: f64,
+    /// The mean of ∂²G/∂N² where it is positive.
+    pub reaction: f64,
     /// Whether the guess is a stationary point but no minimum, so training needs a push.
     pub unstable: bool,
 }
@@ -39,7 +41,7 @@ pub(super) fn response(
     [size, length, diameter]: [f64; 3],
 ) -> Result<Response> {
     let quadratic = Quadratic::new(probe, k, size, length)?;
-    let stiffness = quadratic.mean_stiffness();
+    let Response { stiffness, reaction, .. } = quadratic.at_rest();
     let widths =
         |first: f64| (0..).map(move |n| first * 2f64.powi(n)).take_while(move |&w| w <= diameter);
     let ladder = |bump: &Bump| {
@@ -54,7 +56,7 @@ pub(super) fn response(
     let best = measured
         .max_by(|a, b| merit(a.1).partial_cmp(&merit(b.1)).unwrap_or(std::cmp::Ordering::Equal));
     let Some((bump, [force, spring, _])) = best else {
-        return Ok(Response { height: 0.0, stiffness, unstable: false });
+        return Ok(quadratic.at_rest());
     };
     let guess = if (force / spring).is_normal() { (force / spring).abs() } else { size };
     let trial = probe.trial(k, |x, gradient| bump.with_gradient(x, gradient));
@@ -65,7 +67,7 @@ pub(super) fn response(
     if probe.falls(&trial, hard) || probe.falls(&trial.times(-1.0), hard) {
         return Err(Error::Unbounded("it falls without end as a bump is added to u".into()));
     }
-    Ok(Response { height, stiffness, unstable: force == 0.0 && height > 0.0 })
+    Ok(Response { height, stiffness, reaction, unstable: force == 0.0 && height > 0.0 })
 }
 
 impl<'a> Quadratic<'a> {
@@ -80,15 +82,20 @@ impl<'a> Quadratic<'a> {
         Ok(Self { probe, k, length, rest, stiffness, reaction: secant(probe, &force, size)? })
     }
 
-    fn mean_stiffness(&self) -> f64 {
+    fn at_rest(&self) -> Response {
         let sample = &self.probe.sample;
-        let total: f64 = sample.terms(self.stiffness.iter().map(|kappa| kappa.abs())).iter().sum();
-        total / sample.weights.iter().sum::<f64>()
+        let mean = |values: &[f64], of: fn(f64) -> f64| {
+            sample.terms(values.iter().copied().map(of)).iter().sum::<f64>()
+                / sample.weights.iter().sum::<f64>()
+        };
+        let (stiffness, reaction) =
+            (mean(&self.stiffness, f64::abs), mean(&self.reaction, |c| c.max(0.0)));
+        Response { height: 0.0, stiffness, reaction, unstable: false }
     }
 
     /// About what it costs to bring the bump down to 0 at a Dirichlet part, as a spring there.
     fn hold(&self, bump: &Bump) -> f64 {
-        8.0 * self.mean_stiffness() / (2.0 * bump.width).min(self.length)
+        8.0 * self.at_rest().stiffness / (2.0 * bump.width).min(self.length)
     }
 
     /// The energy of tφ is force·t + ½·spring·t². Returns those two and ∫φ².
@@ -142,7 +149,7 @@ fn secant(probe: &Probe, places: &Range<usize>, step: f64) -> Result<Vec<f64>> {
     })
 }
 
-/// The mean stiffness of a linear operator.
-pub(super) fn at_rest(probe: &Probe, length: f64) -> Result<f64> {
-    Ok(Quadratic::new(probe, 0, 1.0, length)?.mean_stiffness())
+/// The response of a linear operator on which no data act.
+pub(super) fn at_rest(probe: &Probe, length: f64) -> Result<Response> {
+    Ok(Quadratic::new(probe, 0, 1.0, length)?.at_rest())
 }

@@ -48,7 +48,7 @@ impl Graph {
             let slopes = grad(y, x);
             let energy = 0.5 * slopes.dot(&slopes) + x[0] * y;
             backpropagate(&[(energy, 1.0.into())]);
-            [energy, y, slopes[1], second_derivative(y, x, 0, 2), x[2], y, 2.0.into()]
+            [energy, y, slopes[1], second_derivative(y, x, [0, 2], [2.0, 0.5]), x[2], y, 2.0.into()]
         });
         loss.unwrap()
     }
