@@ -99,15 +99,9 @@ fn encode(kind: &str, content: &impl Serialize, tensors: &Tensors) -> Vec<u8> {
     });
     let mut bytes = safetensors::serialize(views, Some(HashMap::from([(KEY.into(), metadata)])))
         .expect("a graph of a million nodes fits in the header");
-    seal(&mut bytes);
+    let (at, checksum) = checksum(&bytes).expect("the envelope has one");
+    bytes[at..][..BLANK.len()].copy_from_slice(checksum.as_bytes());
     bytes
-}
-
-/// Writes the checksum of a file into it.
-pub(super) fn seal(bytes: &mut [u8]) {
-    if let Some((at, checksum)) = checksum(bytes) {
-        bytes[at..][..BLANK.len()].copy_from_slice(checksum.as_bytes());
-    }
 }
 
 /// Where the checksum stands in a file, and what it should be.

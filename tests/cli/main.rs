@@ -2,6 +2,7 @@
 
 mod eval;
 mod paper;
+mod resealed;
 mod resume;
 mod saved;
 mod solve;
