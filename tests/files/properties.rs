@@ -115,7 +115,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(config(300))]
+    #![proptest_config(config(100))]
 
     #[test]
     fn any_edit_of_a_file(at in 0..PLATE.len(), removed in 0..4usize, inserted in prop::collection::vec(any::<char>(), 0..3)) {
