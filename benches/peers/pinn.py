@@ -65,6 +65,8 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=40.0, help="the time limit")
     parser.add_argument("--seed", type=int, default=0)
     arguments, out = parser.parse_args(), sys.stdout
+    # The first optimiser imports more of PyTorch, which is not the method's time.
+    torch.optim.Adam([torch.zeros(1)])
     seconds, due, start = 0.0, arguments.seconds / 16, time.perf_counter()
     with contextlib.redirect_stdout(sys.stderr):
         for model in training(arguments.seed):
