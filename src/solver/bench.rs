@@ -8,6 +8,9 @@ use crate::{Error, Result};
 impl Solver {
     /// Takes the steps up to the next call of the observer, and counts them.
     pub(crate) fn stretch(&mut self) -> Result<usize> {
+        if self.is_finished() {
+            return Err(Error::setting("rounds", "the run has no steps left to time"));
+        }
         let before = self.steps();
         rayon::scope(|_| self.advance())?;
         Ok(self.steps() - before)
