@@ -37,6 +37,10 @@ pub use tape::{Expr, Precision, Vector};
 /// The Rust blocks of the manual, as doctests.
 #[cfg(doctest)]
 mod manual {
+    #[doc = include_str!("../docs/library.md")]
+    struct Library;
+    #[doc = include_str!("../docs/domains.md")]
+    struct Domains;
     #[cfg(feature = "files")]
     #[doc = include_str!("../docs/problem-files.md")]
     struct ProblemFiles;

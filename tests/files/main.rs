@@ -8,6 +8,7 @@ mod properties;
 mod refusals;
 mod saved;
 mod settings;
+mod solving;
 
 use deep_ritz::file::{FileError, ProblemFile};
 
