@@ -154,7 +154,7 @@ def describe(runs: list[Run], exact: float) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=3, help="runs of each integrand")
+    parser.add_argument("--seeds", type=int, default=2, help="runs of each integrand")
     parser.add_argument("--profile", default="release", help="cargo's profile")
     arguments = parser.parse_args()
     ours = run_crate(arguments.seeds, arguments.profile)

@@ -19,9 +19,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     println!("Hessian {:?}", f.grad()?.jacobian()?.at(&[2.0, 3.0])?);
     println!("finite differences agree to {:.0e}\n", f.gradcheck(&[2.0, 3.0])?.error);
 
-    // −u″ = 2 with a network of one block, after 50 steps.
+    // −u″ = 2 with a network of one block, after 300 steps.
     let problem = Problem::on(Domain::interval(0.0, 1.0)?).source(|_| 2.0).dirichlet(|_| 0.0);
-    let settings = Settings::default().width(8).blocks(1).steps(50).control_variate(false);
+    let settings = Settings::default().width(8).blocks(1).steps(300).control_variate(false);
     let mut solver = Solver::new(&problem.build()?, &settings)?;
     solver.run(|_| ControlFlow::Continue(()))?;
     show("loss", solver.listing_at(&[0.3])?)

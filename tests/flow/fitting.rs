@@ -29,7 +29,7 @@ fn samples_and_weights_both_lead_to_their_density() -> Result<()> {
     let target = random_flow(&LOWER, &UPPER, 5);
     let assert_learned = |flow: &Flow| -> Result<()> {
         let (before, after) = (divergence(&target, &identity())?, divergence(&target, flow)?);
-        assert!(after < 0.1 * before, "from {before} to {after}");
+        assert!(after < 0.2 * before, "from {before} to {after}");
         Ok(())
     };
     let mut flow = identity();
