@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import vegas  # type: ignore[import-untyped]
+import vegas
 from numpy.typing import NDArray
-from scipy import integrate, special  # type: ignore[import-untyped]
+from scipy import integrate, special
 
 Array = NDArray[np.float64]
 

@@ -16,14 +16,11 @@ const MOST_ENTRIES: usize = 1 << 20;
 ///
 /// The right step depends on the map's precision and on how near a knot is. So seven are tried,
 /// from 10⁻² to 10⁻⁸ sides, and a point is judged by its best. At a face they are one-sided.
-/// Expect up to 1e-5 from a sound map in `f64`, and 1e-2 in `f32`.
+/// At the worst of many points, a sound map may be off by 1e-4 in `f64`, and 0.1 in `f32`.
 ///
 /// # Errors
 /// As for [`stays_in_box`](super::stays_in_box).
-pub fn log_determinant(
-    map: &(impl Bijection + ?Sized),
-    points: ArrayView2<f64>,
-) -> Result<Violation> {
+pub fn log_determinant(map: &dyn Bijection, points: ArrayView2<f64>) -> Result<Violation> {
     let (subject, mut gaps) = (Subject::at(map, points)?, Vec::new());
     for chunk in points.axis_chunks_iter(Axis(0), MOST_ENTRIES.div_ceil(subject.dim().pow(2))) {
         let claimed = subject.apply(Forward, chunk)?.1;
@@ -45,7 +42,7 @@ pub fn log_determinant(
 /// # Errors
 /// As for [`stays_in_box`](super::stays_in_box), and if `jacobian` fails or is not d × d.
 pub fn log_determinant_against(
-    map: &(impl Bijection + ?Sized),
+    map: &dyn Bijection,
     points: ArrayView2<f64>,
     mut jacobian: impl FnMut(&[f64]) -> Result<Array2<f64>>,
 ) -> Result<Violation> {
@@ -60,11 +57,7 @@ pub fn log_determinant_against(
 }
 
 /// N × d × d: the Jacobians, from points that are `step` sides away or on a face.
-fn differences<B: Bijection + ?Sized>(
-    subject: &Subject<B>,
-    points: ArrayView2<f64>,
-    step: f64,
-) -> Result<Array3<f64>> {
+fn differences(subject: &Subject, points: ArrayView2<f64>, step: f64) -> Result<Array3<f64>> {
     let mut jacobians = Array3::zeros((points.nrows(), subject.dim(), subject.dim()));
     for axis in 0..subject.dim() {
         let [below, above] = [-step, step].map(|step| {

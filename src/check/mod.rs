@@ -3,12 +3,13 @@
 //! Implement [`Bijection`]. Each check then returns its worst [`Violation`]: where, and how large.
 //!
 //! ```
-//! use deep_ritz::{Flow, check};
+//! use deep_ritz::{Flow, FlowShape, Precision, check};
 //!
-//! let mut flow = Flow::new([0.0, -1.0], [2.0, 1.0])?;
+//! let shape = FlowShape::default().precision(Precision::F64);
+//! let mut flow = Flow::with_shape([0.0, -1.0], [2.0, 1.0], shape, 0)?;
 //! flow.randomize(0.3, 1)?;
 //! for violation in check::all(&flow, 0)? {
-//!     assert!(violation.is_within(1e-2), "{violation}");
+//!     assert!(violation.is_within(1e-4), "{violation}");
 //! }
 //! # Ok::<(), deep_ritz::Error>(())
 //! ```
@@ -142,7 +143,7 @@ impl fmt::Display for Violation {
 ///
 /// # Errors
 /// If the box is not a box, or the map returns an error or arrays of the wrong shape.
-pub fn all(map: &(impl Bijection + ?Sized), seed: u64) -> Result<Vec<Violation>> {
+pub fn all(map: &dyn Bijection, seed: u64) -> Result<Vec<Violation>> {
     let points = probes(map, 256, seed)?;
     Ok(vec![
         stays_in_box(map, points.view())?,
@@ -159,7 +160,7 @@ pub fn all(map: &(impl Bijection + ?Sized), seed: u64) -> Result<Vec<Violation>>
 ///
 /// # Errors
 /// If the box is not a box, `count` is 0, or there would be more than 2²⁶ coordinates.
-pub fn probes(map: &(impl Bijection + ?Sized), count: usize, seed: u64) -> Result<Array2<f64>> {
+pub fn probes(map: &dyn Bijection, count: usize, seed: u64) -> Result<Array2<f64>> {
     let mut points = Subject::new(map)?.uniform(count, seed)?;
     for (row, mut x) in points.rows_mut().into_iter().enumerate() {
         let chosen = row / 8 % x.len();

@@ -12,7 +12,7 @@ use crate::Result;
 /// # Errors
 /// If there are no points, one is not in the box, or the map returns an error or arrays of the
 /// wrong shape.
-pub fn stays_in_box(map: &(impl Bijection + ?Sized), points: ArrayView2<f64>) -> Result<Violation> {
+pub fn stays_in_box(map: &dyn Bijection, points: ArrayView2<f64>) -> Result<Violation> {
     let subject = Subject::at(map, points)?;
     let check = |property, direction| -> Result<_> {
         let (images, logs) = subject.apply(direction, points)?;
@@ -28,7 +28,7 @@ pub fn stays_in_box(map: &(impl Bijection + ?Sized), points: ArrayView2<f64>) ->
 ///
 /// # Errors
 /// As for [`stays_in_box`].
-pub fn round_trip(map: &(impl Bijection + ?Sized), points: ArrayView2<f64>) -> Result<Violation> {
+pub fn round_trip(map: &dyn Bijection, points: ArrayView2<f64>) -> Result<Violation> {
     let subject = Subject::at(map, points)?;
     let check = |property, there, back| -> Result<_> {
         let images = subject.apply(there, points)?.0;
@@ -46,10 +46,7 @@ pub fn round_trip(map: &(impl Bijection + ?Sized), points: ArrayView2<f64>) -> R
 ///
 /// # Errors
 /// As for [`stays_in_box`].
-pub fn inverse_log_determinant(
-    map: &(impl Bijection + ?Sized),
-    points: ArrayView2<f64>,
-) -> Result<Violation> {
+pub fn inverse_log_determinant(map: &dyn Bijection, points: ArrayView2<f64>) -> Result<Violation> {
     let subject = Subject::at(map, points)?;
     let (images, there) = subject.apply(Forward, points)?;
     let back = subject.apply(Inverse, subject.confine(&images).view())?.1;

@@ -1,6 +1,6 @@
 //! The checks of the density as a whole. They sample, so each reports its noise.
 
-use ndarray::{Array1, ArrayView1};
+use ndarray::{Array1, Array2, ArrayView1};
 
 use super::subject::Direction::{Forward, Inverse};
 use super::{Bijection, Subject, Violation};
@@ -20,7 +20,7 @@ const ANCHORS: usize = 48;
 /// # Errors
 /// If `count` is less than 256 or there would be more than 2²⁶ coordinates, the box is not a box,
 /// or the map returns an error or arrays of the wrong shape.
-pub fn unit_mass(map: &(impl Bijection + ?Sized), count: usize, seed: u64) -> Result<Violation> {
+pub fn unit_mass(map: &dyn Bijection, count: usize, seed: u64) -> Result<Violation> {
     let subject = subject(map, count)?;
     let points = subject.uniform(count, seed)?;
     let ratios = subject.apply(Forward, points.view())?.1.exp();
@@ -36,11 +36,7 @@ pub fn unit_mass(map: &(impl Bijection + ?Sized), count: usize, seed: u64) -> Re
 ///
 /// # Errors
 /// As for [`unit_mass`].
-pub fn samples_follow_density(
-    map: &(impl Bijection + ?Sized),
-    count: usize,
-    seed: u64,
-) -> Result<Violation> {
+pub fn samples_follow_density(map: &dyn Bijection, count: usize, seed: u64) -> Result<Violation> {
     const PROPERTY: &str = "samples follow the density";
     let subject = subject(map, count)?;
     let (even, prior) =
@@ -51,10 +47,15 @@ pub fn samples_follow_density(
         return Ok(Violation::new(PROPERTY, f64::INFINITY, 0.0, prior.row(row).to_vec()));
     }
     let compare = |(anchor, axes): (ArrayView1<f64>, Vec<usize>)| {
-        let holds = |x: ArrayView1<f64>| f64::from(axes.iter().all(|&i| x[i] <= anchor[i]));
-        let (share, scatter) = mean_and_variance(&samples.outer_iter().map(holds).collect());
-        let (mass, variance) =
-            mean_and_variance(&(Array1::from_iter(even.outer_iter().map(holds)) * &ratios));
+        let region = |points: &Array2<f64>| {
+            let mut inside = Array1::ones(count);
+            for &i in &axes {
+                inside.zip_mut_with(&points.column(i), |one, &x| *one *= f64::from(x <= anchor[i]));
+            }
+            inside
+        };
+        let (share, scatter) = mean_and_variance(&region(&samples));
+        let (mass, variance) = mean_and_variance(&(region(&even) * &ratios));
         // A region too small to have caught a point shows no scatter.
         let noise = (scatter + variance).sqrt() + 1.0 / count as f64;
         Violation::new(PROPERTY, (share - mass).abs(), noise, anchor.to_vec())
@@ -68,7 +69,7 @@ pub fn samples_follow_density(
     Ok(regions.map(compare).reduce(Violation::or).expect("there are regions"))
 }
 
-fn subject<B: Bijection + ?Sized>(map: &B, count: usize) -> Result<Subject<'_, B>> {
+fn subject(map: &dyn Bijection, count: usize) -> Result<Subject<'_>> {
     let subject = Subject::new(map)?;
     Error::check_count("count", count, FEWEST..=(1 << 26) / subject.dim())?;
     Ok(subject)

@@ -124,7 +124,7 @@ impl AwkwardPoint {
     ///
     /// # Errors
     /// If the box is not a box.
-    pub fn in_box(&self, map: &(impl Bijection + ?Sized)) -> Result<Array2<f64>> {
+    pub fn in_box(&self, map: &dyn Bijection) -> Result<Array2<f64>> {
         Ok(self.place(&Subject::new(map)?, f64::EPSILON, |_| None))
     }
 
@@ -153,9 +153,9 @@ impl AwkwardPoint {
     }
 
     /// `knots` gives those of an axis, with both ends, if it has any.
-    fn place<B: Bijection + ?Sized>(
+    fn place(
         &self,
-        subject: &Subject<B>,
+        subject: &Subject,
         epsilon: f64,
         knots: impl Fn(usize) -> Option<Vec<f64>>,
     ) -> Array2<f64> {

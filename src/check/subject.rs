@@ -5,8 +5,8 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 use super::Bijection;
 use crate::{Domain, Error, Result, Sequence};
 
-pub(super) struct Subject<'a, B: ?Sized> {
-    map: &'a B,
+pub(super) struct Subject<'a> {
+    map: &'a dyn Bijection,
     pub lower: &'a [f64],
     pub upper: &'a [f64],
 }
@@ -17,15 +17,15 @@ pub(super) enum Direction {
     Inverse,
 }
 
-impl<'a, B: Bijection + ?Sized> Subject<'a, B> {
-    pub(super) fn new(map: &'a B) -> Result<Self> {
+impl<'a> Subject<'a> {
+    pub(super) fn new(map: &'a dyn Bijection) -> Result<Self> {
         let (lower, upper) = (map.lower(), map.upper());
         Domain::cuboid(lower, upper)?;
         Ok(Self { map, lower, upper })
     }
 
     /// The map, if there are `points` and all are in its box.
-    pub(super) fn at(map: &'a B, points: ArrayView2<f64>) -> Result<Self> {
+    pub(super) fn at(map: &'a dyn Bijection, points: ArrayView2<f64>) -> Result<Self> {
         let subject = Self::new(map)?;
         Error::check_points(points, subject.dim())?;
         if points.nrows() == 0 {

@@ -33,8 +33,7 @@ fn assert_covers(integral: &Integral, exact: f64, error: f64) {
 fn the_error_bar_covers_as_often_as_it_should() -> Result<()> {
     let signed = |x: &[f64]| peak(x) * (1.0 + 20.0 * x[1]);
     let even = |x: &[f64]| 1.0 + f64::from(x[0] * x[0] + x[1] * x[1] < 0.5);
-    let cases: [(&(dyn Fn(&[f64]) -> f64 + Sync), f64); 2] =
-        [(&signed, PI / 60.0), (&even, 4.0 + PI / 2.0)];
+    let cases = [(signed as fn(&[f64]) -> f64, PI / 60.0), (even, 4.0 + PI / 2.0)];
     for (f, exact) in cases {
         let mut covered = [0, 0];
         for seed in 0..200 {
