@@ -44,6 +44,10 @@ mod manual {
     #[cfg(feature = "files")]
     #[doc = include_str!("../docs/problem-files.md")]
     struct ProblemFiles;
+    #[doc = include_str!("../docs/flow.md")]
+    struct Flow;
+    #[doc = include_str!("../docs/tape.md")]
+    struct Tape;
     #[cfg(feature = "io")]
     #[doc = include_str!("../docs/formats.md")]
     struct Formats;
