@@ -52,3 +52,22 @@ mod manual {
     #[doc = include_str!("../docs/formats.md")]
     struct Formats;
 }
+
+/// The Rust blocks of the course, as doctests.
+#[cfg(doctest)]
+mod course {
+    #[doc = include_str!("../docs/course/ritz-energy.md")]
+    struct RitzEnergy;
+    #[doc = include_str!("../docs/course/narrow-peak.md")]
+    struct NarrowPeak;
+    #[doc = include_str!("../docs/course/importance-sampling.md")]
+    struct ImportanceSampling;
+    #[doc = include_str!("../docs/course/tape.md")]
+    struct Tape;
+    #[doc = include_str!("../docs/course/flow.md")]
+    struct Flow;
+    #[doc = include_str!("../docs/course/mixtures.md")]
+    struct Mixtures;
+    #[doc = include_str!("../docs/course/control-variate.md")]
+    struct ControlVariate;
+}

@@ -40,7 +40,7 @@ impl Run {
 }
 
 fn steps(steps: usize) -> Settings {
-    Settings::default().steps(steps)
+    Settings::default().steps(steps).control_variate(false).flow_fit(Fit::default().steps(50))
 }
 
 /// Checks what holds for every page, saves it, and returns its figures' titles.
@@ -68,7 +68,7 @@ fn first_image(svg: &str) -> (usize, Vec<u8>) {
 fn a_rod_in_micrometres_is_a_curve_and_text_stays_text() -> Result<()> {
     let exact = |x: &Vector| 300.0 + 0.01 * (-((x[0] - 35e-6) / 5e-7).powi(2)).exp() + 100.0 * x[0];
     let rod = Problem::on(Domain::interval(0.0, 50e-6)?).source(|x| -laplacian(exact(x), x));
-    let run = Run::new(rod.dirichlet(|x| exact(x)).build()?, steps(600))?;
+    let run = Run::new(rod.dirichlet(|x| exact(x)).build()?, steps(300))?;
     let (exact, text) = (Function::new(1, exact)?, "where = \"x < 1\"\n# <b>bold</b> & </pre>");
     let html = run.report("<i>Rod</i>").exact(&exact).text(text).html()?;
     assert_eq!(titles("rod", &html)[..3], ["Computed u", "Error", "Computed u, close up"]);
@@ -104,7 +104,7 @@ fn a_heat_map_has_the_shape_of_the_domain() -> Result<()> {
 
 #[test]
 fn a_narrow_peak_gets_a_close_up() -> Result<()> {
-    let run = Run::new(Experiment::Peak.problem(), steps(400))?;
+    let run = Run::new(Experiment::Peak.problem(), steps(150))?;
     let exact = Function::new(2, |x| Experiment::Peak.exact(x))?;
     let titles = titles("peak", &run.report("Peak").exact(&exact).html()?);
     assert_eq!(titles[2..4], ["Error", "Computed u, close up"]);
@@ -116,7 +116,7 @@ fn a_narrow_peak_gets_a_close_up() -> Result<()> {
 fn ten_dimensions_are_sliced() -> Result<()> {
     let exact = |x: &Vector| (-3.0 * ((x[3] - 0.5).powi(2) + x[6].powi(2))).exp();
     let cube = Problem::on(Domain::cube(10, -1.0, 1.0)?).source(|x| -laplacian(exact(x), x));
-    let run = Run::new(cube.dirichlet(|x| exact(x)).build()?, steps(200).control_variate(false))?;
+    let run = Run::new(cube.dirichlet(|x| exact(x)).build()?, steps(120))?;
     let html = run.report("Ten dimensions").exact(&Function::new(10, exact)?).html()?;
     let titles = titles("ten", &html);
     assert!(titles.contains(&"u along x4".into()) && titles.contains(&"u along x7".into()));
@@ -132,7 +132,7 @@ fn a_system_shows_each_component() -> Result<()> {
         du.iter().map(|du| 0.5 * du.dot(du)).sum::<Expr>() + (u[0] - u[1]).powi(2) - u[0]
     };
     let ball = Problem::on(Domain::ball([0.0; 3], 1.0)?).system(&["a", "b"], energy);
-    let run = Run::new(ball.dirichlet(|x| [0.0.into(), x[2]]).build()?, steps(100))?;
+    let run = Run::new(ball.dirichlet(|x| [0.0.into(), x[2]]).build()?, steps(60))?;
     let titles = titles("system", &run.report("A system").html()?);
     assert!(titles[0].starts_with("Computed a at ") && titles[3].starts_with("Computed b"));
     Ok(())
@@ -142,7 +142,7 @@ fn a_system_shows_each_component() -> Result<()> {
 fn eigenfunctions_carry_their_eigenvalues() -> Result<()> {
     let corners = [[-1.0, -1.0], [0.0, -1.0], [0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [-1.0, 1.0]];
     let drum = Problem::on(Domain::polygon(corners)?).eigenvalues(3).dirichlet(|_| 0.0);
-    let run = Run::new(drum.build()?, steps(300))?;
+    let run = Run::new(drum.build()?, steps(100))?;
     let titles = titles("drum", &run.report("An L-shaped drum").html()?);
     for (k, eigenvalue) in run.solution.verdict().eigenvalues.iter().enumerate() {
         let shown = titles[k].strip_prefix(&format!("u{}, λ = ", k + 1)).unwrap();
@@ -171,9 +171,8 @@ fn a_constant_without_rounds_is_shown_and_misfits_are_refused() -> Result<()> {
 #[test]
 fn strategies_are_compared() -> Result<()> {
     let (slit, mut runs) = (Experiment::Slit, Vec::new());
-    let settings = slit.settings().rounds(vec![150; 3]).batch(500).boundary_batch(500);
-    let settings =
-        settings.training_set(4000).learning_rate(1e-2).flow_fit(Fit::default().steps(40));
+    let settings = Settings::default().rounds(vec![30; 3]).width(10).control_variate(false);
+    let settings = settings.flow_fit(Fit::default().steps(40));
     for strategy in [slit.strategies()[0], slit.strategies()[2]] {
         runs.push((strategy, Run::new(slit.problem(), settings.clone().strategy(strategy))?));
     }

@@ -41,7 +41,8 @@ impl Colours {
         // The few cells where an integrand changes sign would take up most of the colours.
         let (low, high) =
             (values.get(values.len() / 100).map_or(0.0, |&low| low), colours.range[1]);
-        let range = [low.max(high / DENSITY_SPAN).min(high / 2.0), high];
+        // A density that hardly varies lies in the middle of its bar.
+        let range = [low.max(high / DENSITY_SPAN).min(high / 2.0), high.max(1.5 * low)];
         Self { range, scale: Scale::Log, gradient: colorous::INFERNO, ..colours }
     }
 }
