@@ -41,7 +41,7 @@ fn main() -> Outcome {
     let mut training = Panel::new(
         "Training on random points",
         log("steps", 80.0..1.2e4),
-        log("relative L² error", 1e-6..0.1),
+        log("relative L² error", 1e-6..1.0),
     );
     for (name, control, colour) in [("plain", false, ORANGE), ("control variate", true, BLUE)] {
         let settings = Settings::default().sequence(Sequence::Random).strategy(Strategy::Uniform);

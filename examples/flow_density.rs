@@ -26,7 +26,7 @@ fn main() -> Outcome {
 
     // The first layer keeps x, and moves y by the CDF of a density that x decides.
     let mut layer =
-        Panel::new("The first layer", linear("y", -1.0..1.0), linear("density", 0.0..1.4));
+        Panel::new("The first layer", linear("y", -1.0..1.0), linear("density", 0.0..1.8));
     for (x, colour) in [(0.0, BLUE), (0.4, GREEN), (0.65, ORANGE)] {
         let first = &flow.layers_at(&[x, 0.0])?[0];
         layer.line(&format!("x = {x}"), colour, pairs(&first.knots, &first.heights));

@@ -4,7 +4,7 @@ mod common;
 
 use std::ops::ControlFlow;
 
-use common::{BLACK, BLUE, ORANGE, Outcome, Panel, even, linear, pairs, save};
+use common::{BLUE, ORANGE, Outcome, Panel, even, linear, log, pairs, save};
 use deep_ritz::ndarray::Array2;
 use deep_ritz::paper::Experiment;
 use deep_ritz::{Sequence, Settings, Solver, Strategy};
@@ -15,15 +15,17 @@ fn main() -> Outcome {
     let (problem, reference) = (Experiment::Peak.problem(), Experiment::Peak.reference());
     let across = even(0.2, 0.8, 181);
     let line = Array2::from_shape_fn((across.len(), 2), |(k, axis)| [across[[k, 0]], 0.5][axis]);
-    let mut section = Panel::new("u at y = ½", linear("x", 0.2..0.8), linear("u", -0.3..1.3));
+    let exact = reference.exact().evaluate(line.view())?;
+    let mut section =
+        Panel::new("The error at y = ½", linear("x", 0.2..0.8), log("|u − u*|", 1e-8..10.0));
 
     let mut panels = Vec::new();
     for (strategy, colour) in [(Strategy::Uniform, ORANGE), (Strategy::Mixture(0.5), BLUE)] {
-        // Without `features`, the network is given no hint of where the source is.
-        let settings = Settings::default().steps(1000).batch(BATCH).features(false);
+        let settings = Settings::default().steps(600).batch(BATCH);
         let mut solver = Solver::new(&problem, &settings.strategy(strategy))?;
         let solution = solver.run(|_| ControlFlow::Continue(()))?;
-        section.line(strategy.name(), colour, pairs(&across, &solution.evaluate(line.view())?));
+        let errors = (solution.evaluate(line.view())? - &exact).abs();
+        section.line(strategy.name(), colour, pairs(&across, &errors));
 
         let (points, _) = solver.density().sample(BATCH, Sequence::Sobol, 0)?;
         let near = points.rows().into_iter().filter(|x| (x[0] - 0.5).hypot(x[1] - 0.5) < 0.067);
@@ -37,7 +39,6 @@ fn main() -> Outcome {
         panel.dots("", colour, pairs(points.column(0), points.column(1)));
         panels.push(panel);
     }
-    section.line("exact", BLACK, pairs(&across, &reference.exact().evaluate(line.view())?));
     panels.push(section);
     save("narrow_peak", &panels)
 }

@@ -142,11 +142,11 @@ fn a_system_shows_each_component() -> Result<()> {
 fn eigenfunctions_carry_their_eigenvalues() -> Result<()> {
     let corners = [[-1.0, -1.0], [0.0, -1.0], [0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [-1.0, 1.0]];
     let drum = Problem::on(Domain::polygon(corners)?).eigenvalues(3).dirichlet(|_| 0.0);
-    let run = Run::new(drum.build()?, steps(100))?;
+    let run = Run::new(drum.build()?, steps(200))?;
     let titles = titles("drum", &run.report("An L-shaped drum").html()?);
     for (k, eigenvalue) in run.solution.verdict().eigenvalues.iter().enumerate() {
         let shown = titles[k].strip_prefix(&format!("u{}, λ = ", k + 1)).unwrap();
-        assert!((shown.parse::<f64>().unwrap() / eigenvalue - 1.0).abs() < 1e-4);
+        assert!((shown.replace('−', "-").parse::<f64>().unwrap() / eigenvalue - 1.0).abs() < 1e-4);
     }
     Ok(())
 }
