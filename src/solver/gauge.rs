@@ -11,6 +11,8 @@ use crate::{Density, Result, Sequence};
 
 /// Independent sets of points, whose scatter gives the standard error.
 const REPLICATES: usize = 8;
+/// The share of the Dirichlet term's weight that enters the eigenvalues.
+const HOLD: f64 = 0.05;
 
 /// The programs that measure.
 pub(super) struct Gauge {
@@ -63,6 +65,21 @@ impl Gauge {
         self.pointwise.values(points.len() / dim, &columns, parameters).as_chunks().0.to_vec()
     }
 
+    /// Makes each eigenfunction positive where it is largest among some points.
+    fn orient(&self, setup: &Setup, parameters: &[f64], combination: &mut Matrix) {
+        let (sample, count) = (&setup.probe.sample, combination.rows());
+        let columns = [Columns::Each(&sample.points, setup.problem.dim())];
+        let values = Matrix::from_rows(
+            &self.values.values(sample.len().min(1024), &columns, parameters),
+            count,
+        );
+        let values = combination.times(&values.transposed());
+        let peak =
+            |k: usize| values.row(k).iter().copied().max_by(|a, b| a.abs().total_cmp(&b.abs()));
+        let signs: Vec<_> = (0..count).map(|k| peak(k).map_or(1.0, f64::signum)).collect();
+        *combination = Matrix::from_fn(count, count, |k, l| signs[k] * combination[(k, l)]);
+    }
+
     /// Integrates over `count` points inside, and a quarter as many on the boundary.
     pub(super) fn read(
         &self,
@@ -96,6 +113,9 @@ impl Gauge {
         let mean =
             |k: usize| replicates.iter().map(|sums| sums[k]).sum::<f64>() / REPLICATES as f64;
         let mut reading = interpret(setup, &(0..replicates[0].len()).map(mean).collect::<Vec<_>>());
+        if problem.eigenvalues().is_some() {
+            self.orient(setup, parameters, &mut reading.combination);
+        }
         let scatter = replicates.iter().map(|sums| interpret(setup, sums).energy - reading.energy);
         reading.energy_stderr =
             scatter.fold(0.0, f64::hypot) / ((REPLICATES * (REPLICATES - 1)) as f64).sqrt();
@@ -138,7 +158,8 @@ fn interior(setup: &Setup, alpha: f64) -> Result<Function> {
 }
 
 /// On a Dirichlet part, −(v·n)(u − g) cancels the first-order effect of the misfit on the energy.
-/// K needs it for both of its functions, and is made symmetric later.
+/// K needs it for both of its functions, and is made symmetric later; a light penalty keeps it
+/// positive for functions that are still far from the condition.
 fn boundary(setup: &Setup, part: usize, alpha: f64) -> Result<Function> {
     let (problem, dim) = (&setup.problem, setup.problem.dim());
     Function::new(2 * dim + 1, |inputs| {
@@ -149,7 +170,8 @@ fn boundary(setup: &Setup, part: usize, alpha: f64) -> Result<Function> {
             let (u, flux) = (fields.u[k], fields.flux(k, normal));
             if problem.conditions()[part].is_dirichlet() {
                 (energy, misfit) = (energy - flux * (u - g), misfit + (u - g).powi(2));
-                forces.push((alpha - 2.0) * flux);
+                let hold = HOLD * setup.nitsche[k] * setup.stiffness[k];
+                forces.push((alpha - 2.0) * flux + hold * u);
             } else {
                 energy += (0.5 * robin * u - g) * u;
                 forces.push(robin * u + alpha * flux);

@@ -7,7 +7,7 @@ use super::setup::{CONCENTRATED, SURVEY};
 use crate::problem::finite_values;
 use crate::sampling::{Sample, adapt, effective_size};
 use crate::tape::{Function, Vector};
-use crate::{Density, Domain, Error, Fit, Flow, Result, Sequence};
+use crate::{Density, Domain, Error, Fit, Flow, FlowShape, Result, Sequence};
 
 /// An exact solution u*, tabulated for measuring ‖u − u*‖/‖u*‖ in L²(Ω).
 ///
@@ -44,7 +44,12 @@ impl Reference {
         if effective_size(&sample.terms(size(&sample.points)?))
             < 0.2 * CONCENTRATED * sample.len() as f64
         {
-            let mut flow = Flow::new(domain.lower(), domain.upper())?;
+            let mut flow = Flow::with_shape(
+                domain.lower(),
+                domain.upper(),
+                FlowShape::default().cells(6),
+                SEED,
+            )?;
             adapt(
                 &mut flow,
                 &uniform,

@@ -174,7 +174,7 @@ impl Sizes {
             4..=24 => (32, 3, 1024, 512, 5e-4, 3e12),
             _ => (64, 2, 1024, 1024, 1e-3, 5e12),
         };
-        let flow = FlowShape::default().layers(4).width(if dim <= 3 { 16 } else { 32 }).cells(4);
+        let flow = FlowShape::default().layers(4).width(if dim <= 3 { 16 } else { 32 }).cells(6);
         Self {
             width: settings.width.unwrap_or(usize::max(width, 4 * components)),
             blocks: settings.blocks.unwrap_or(blocks),
