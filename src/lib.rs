@@ -1,5 +1,27 @@
-//! Variational PDEs by the Deep Ritz method.
-#![allow(dead_code, unused_imports)]
+//! Variational PDEs by the Deep Ritz method, with quadrature points placed by a bounded
+//! normalizing flow.
+//!
+//! ```
+//! use deep_ritz::{Domain, Problem, solve};
+//!
+//! // −u″ = 2 on (0, 1), with u = 0 at both ends.
+//! let problem = Problem::on(Domain::interval(0.0, 1.0)?)
+//!     .energy(|_x, u, du| 0.5 * du.dot(du) - 2.0 * u)
+//!     .dirichlet(|_x| 0.0)
+//!     .build()?;
+//! assert!((solve(&problem)?.at([0.5])? - 0.25).abs() < 1e-4);
+//! # Ok::<(), deep_ritz::Error>(())
+//! ```
+//!
+//! | To | Start at |
+//! |---|---|
+//! | state a problem | [`Domain`], [`Problem`] |
+//! | solve it | [`solve`], or [`Solver`] with [`Settings`] |
+//! | use and judge the result | [`Solution`], [`Verdict`], [`Reference`] |
+//! | differentiate a formula, and look at how | [`tape`] |
+//! | fit a density, or integrate | [`Flow`], [`Density`], [`integrate`] |
+//! | test a flow of your own | [`check`] |
+//! | repeat the paper's experiments | [`paper`] |
 
 #[cfg(any(test, feature = "bench"))]
 #[doc(hidden)]
@@ -37,6 +59,8 @@ pub use tape::{Expr, Precision, Vector};
 /// The Rust blocks of the manual, as doctests.
 #[cfg(doctest)]
 mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
     #[doc = include_str!("../docs/library.md")]
     struct Library;
     #[doc = include_str!("../docs/domains.md")]

@@ -34,7 +34,8 @@ impl Cdf {
     pub(super) fn new(raw: Expr, cells: usize) -> Self {
         let (bounded, rows) = (raw.tanh(), raw.rows() / (2 * cells));
         let number = |k: usize| bounded.slice(k * rows..(k + 1) * rows);
-        let height = |i: usize| 1.0 + HEIGHT * number(cells - 1 + i);
+        let heights = 1.0 + HEIGHT * bounded.slice((cells - 1) * rows..2 * cells * rows);
+        let height = |i: usize| heights.slice(i * rows..(i + 1) * rows);
         let (mut knot, mut remaining, mut area) = (Expr::from(-1.0), Expr::from(2.0), 0.0.into());
         let cell = |i: usize| {
             let even = 1.0 / (cells - i) as f64;

@@ -2,10 +2,10 @@
 
 use fearless_simd::prelude::*;
 
+use super::Real;
 use super::level::{Level, dispatch};
 use super::math::Math;
 use super::unchecked;
-use super::{Real, Vector};
 
 /// A function of one to three numbers. A truth value is 1 or 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,6 +44,7 @@ pub(crate) enum Lanewise {
 /// Writes `function` of `arguments` to `out`, a tile whose rows have `points` numbers.
 ///
 /// Each argument is as long as `out`, or is one row that stands for all.
+#[inline]
 pub(crate) fn map<T: Real>(
     level: Level,
     function: Lanewise,
@@ -62,7 +63,7 @@ fn map_at<T: Real, S: Simd>(
     arguments: &[&[T]],
     points: usize,
 ) {
-    let [zero, one] = [0.0, 1.0].map(|x| Vector::<T, S>::splat(simd, T::of(x)));
+    let [zero, one] = [0.0, 1.0].map(|x| T::Line::<S>::splat(simd, T::of(x)));
     macro_rules! each {
         ($($name:ident),* => $body:expr) => {
             each(simd, out, arguments, points, #[inline(always)] |[$($name),*]| $body)
@@ -100,9 +101,9 @@ fn each<T: Real, S: Simd, const N: usize>(
     out: &mut [T],
     arguments: &[&[T]],
     points: usize,
-    function: impl Fn([Vector<T, S>; N]) -> Vector<T, S>,
+    function: impl Fn([T::Line<S>; N]) -> T::Line<S>,
 ) {
-    let (lanes, total, arguments) = (Vector::<T, S>::LEN, out.len(), &arguments[..N]);
+    let (lanes, total, arguments) = (T::Line::<S>::LEN, out.len(), &arguments[..N]);
     // With no row to repeat, the whole tile is one long row.
     let length = if arguments.iter().all(|a| a.len() == total) { total } else { points };
     let mut start = 0;
@@ -135,8 +136,8 @@ unsafe fn load<T: Real, S: Simd, const N: usize>(
     simd: S,
     rows: [&[T]; N],
     at: usize,
-) -> [Vector<T, S>; N] {
-    let mut vectors = [Vector::<T, S>::splat(simd, T::of(0.0)); N];
+) -> [T::Line<S>; N] {
+    let mut vectors = [T::Line::<S>::splat(simd, T::of(0.0)); N];
     for i in 0..N {
         // SAFETY: the caller's promise.
         vectors[i] = unsafe { unchecked::load(simd, rows[i].as_ptr().add(at)) };
@@ -157,26 +158,20 @@ pub(crate) fn dot<T: Real>(level: Level, out: &mut [T], factors: &[&[T]]) {
 
 #[inline(always)]
 fn dot_at<T: Real, S: Simd, const N: usize>(simd: S, out: &mut [T], factors: [&[T]; N]) {
-    let (lanes, points, total) = (Vector::<T, S>::LEN, out.len(), factors[0].len());
+    let (lanes, points, total) = (T::Line::<S>::LEN, out.len(), factors[0].len());
     let factors = rows::<T, N>(&factors, 0, total);
-    for (column, out) in out.chunks_exact_mut(2 * lanes).enumerate() {
-        // Two sums side by side hide the latency of the addition.
-        let mut sums = [Vector::<T, S>::splat(simd, T::of(0.0)); 2];
-        let mut at = 2 * lanes * column;
-        while at + 2 * lanes <= total {
-            for (half, sum) in sums.iter_mut().enumerate() {
-                // SAFETY: each factor has `total` numbers.
-                let vectors = unsafe { load(simd, factors, at + half * lanes) };
-                let mut product = vectors[0];
-                for &vector in &vectors[1..] {
-                    product *= vector;
-                }
-                *sum += product;
+    for (column, out) in out.chunks_exact_mut(lanes).enumerate() {
+        let (mut sum, mut at) = (T::Line::<S>::splat(simd, T::of(0.0)), lanes * column);
+        while at + lanes <= total {
+            // SAFETY: each factor has `total` numbers.
+            let vectors = unsafe { load(simd, factors, at) };
+            let mut product = vectors[0];
+            for &vector in &vectors[1..] {
+                product *= vector;
             }
-            at += points;
+            (sum, at) = (sum + product, at + points);
         }
-        sums[0].store_slice(&mut out[..lanes]);
-        sums[1].store_slice(&mut out[lanes..]);
+        sum.store_slice(out);
     }
 }
 
@@ -192,26 +187,18 @@ pub(crate) fn sin3<T: Real>(level: Level, out: &mut [T], z: &[T]) {
 
 #[inline(always)]
 fn sin3_at<T: Real, S: Simd, const N: usize>(simd: S, out: &mut [T], z: &[T]) {
-    let (lanes, length) = (Vector::<T, S>::LEN, z.len());
-    assert!(out.len() >= N * length && length.is_multiple_of(2 * lanes));
-    let out = out.as_mut_ptr();
-    // Two vectors at a time fill the gaps in each other's long chain of dependent operations.
-    for (index, pair) in z.chunks_exact(2 * lanes).enumerate() {
-        let first = Vector::<T, S>::from_slice(simd, &pair[..lanes]);
-        let second = Vector::<T, S>::from_slice(simd, &pair[lanes..]);
-        let mut results = [first.near_sin_cos(), second.near_sin_cos()];
-        if (first.is_far() | second.is_far()).any_true() {
-            results = [first.sin_cos(), second.sin_cos()];
-        }
-        for (half, (sin, cos)) in results.into_iter().enumerate() {
-            let square = sin * sin;
-            let curve = sin * square.mul_add(sin.all(-9.0), sin.all(6.0));
-            let jet = [square * sin, square * cos * T::of(3.0), curve];
-            for (order, &vector) in jet[..N].iter().enumerate() {
-                let at = order * length + (2 * index + half) * lanes;
-                // SAFETY: `out` has room for N tiles as long as `z`.
-                unsafe { unchecked::store::<T, S>(vector, out.add(at)) };
-            }
+    let (lanes, length) = (T::Line::<S>::LEN, z.len());
+    assert!(out.len() >= N * length);
+    for (index, z) in z.chunks_exact(lanes).enumerate() {
+        let (sin, cos) = T::Line::<S>::from_slice(simd, z).sin_cos();
+        let square = sin * sin;
+        let curve = sin * square.mul_add(sin.all(-9.0), sin.all(6.0));
+        let jet = [square * sin, square * cos * T::of(3.0), curve];
+        for (order, &vector) in jet[..N].iter().enumerate() {
+            // SAFETY: `out` has room for N tiles as long as `z`.
+            unsafe {
+                unchecked::store(vector, out.as_mut_ptr().add(order * length + index * lanes))
+            };
         }
     }
 }

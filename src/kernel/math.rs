@@ -16,25 +16,9 @@ pub(super) trait Math<S: Simd>: SimdFloat<S, Element: Real> {
         Self::splat(self.token(), Real::of(x))
     }
 
-    /// (sin x, cos x).
-    #[inline(always)]
-    fn sin_cos(self) -> (Self, Self) {
-        let ((sin, cos), far) = (self.near_sin_cos(), self.is_far());
-        if far.any_true() {
-            return (self.patch(far, sin, f64::sin), self.patch(far, cos, f64::cos));
-        }
-        (sin, cos)
-    }
-
-    /// The lanes that are too large for [`near_sin_cos`](Self::near_sin_cos).
-    #[inline(always)]
-    fn is_far(self) -> Self::Mask {
-        self.abs().simd_gt(self.all(Self::Element::LARGEST_ANGLE))
-    }
-
     /// (sin x, cos x), from x = kπ + r with |r| ≤ π/2.
     #[inline(always)]
-    fn near_sin_cos(self) -> (Self, Self) {
+    fn sin_cos(self) -> (Self, Self) {
         let (k, bits) = self.nearest_multiple(FRAC_1_PI);
         let r = self.minus_multiple(k, &Self::Element::PI);
         let square = r * r;
@@ -42,7 +26,13 @@ pub(super) trait Math<S: Simd>: SimdFloat<S, Element: Real> {
         let cos = square.mul_add(square.polynomial(Self::Element::COS), self.all(1.0));
         // The last bit of k, moved to the sign's place, is the factor (−1)ᵏ.
         let sign = bits << (8 * size_of::<Self::Element>() as u32 - 1);
-        (Self::from_bits(sin.to_bits() ^ sign), Self::from_bits(cos.to_bits() ^ sign))
+        let sin = Self::from_bits(sin.to_bits() ^ sign);
+        let cos = Self::from_bits(cos.to_bits() ^ sign);
+        let far = self.abs().simd_gt(self.all(Self::Element::LARGEST_ANGLE));
+        if far.any_true() {
+            return (self.patch(far, sin, f64::sin), self.patch(far, cos, f64::cos));
+        }
+        (sin, cos)
     }
 
     /// eˣ. A result below the smallest normal number is 0.

@@ -1,7 +1,7 @@
 //! SIMD on tiles: matrix products and lane-wise functions, at a level chosen at run time.
 //!
 //! A tile is a matrix of features × points, stored by rows, so that points lie along the lanes.
-//! Every row is a whole number of vectors long.
+//! Every row is a whole number of 512-bit lines long.
 
 #![allow(unsafe_code, reason = "bounds are checked once a tile, not once a vector")]
 

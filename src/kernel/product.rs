@@ -150,7 +150,7 @@ impl<T: Real> Task<'_, T> {
             let out = self.out.as_mut_ptr().add(corner);
             for i in 0..ROWS {
                 for j in 0..VECTORS {
-                    store::<T, S>(sums[i][j], out.add(i * n + j * lanes));
+                    store(sums[i][j], out.add(i * n + j * lanes));
                 }
             }
         }

@@ -1,9 +1,13 @@
 //! The two floating-point types, and the constants that their elementary functions need.
 
-use fearless_simd::SimdFloatElement;
+use fearless_simd::{Simd, SimdFloat, SimdFloatElement, f32x16, f64x8};
 
 /// `f32` or `f64`. Polynomials list their coefficients from the constant term up.
 pub(crate) trait Real: SimdFloatElement + Send + Sync + 'static {
+    /// 512 bits of them. Where registers are shorter, each operation becomes several independent
+    /// ones side by side, which fill the gaps in a polynomial's chain of dependent operations.
+    type Line<S: Simd>: SimdFloat<S, Element = Self>;
+
     /// The number of stored bits of the significand.
     const FRACTION_BITS: u32;
     /// The exponent field of 1.
@@ -31,6 +35,8 @@ pub(crate) trait Real: SimdFloatElement + Send + Sync + 'static {
 
 /// Minimax fits, apart from the series of atanh.
 impl Real for f32 {
+    type Line<S: Simd> = f32x16<S>;
+
     const FRACTION_BITS: u32 = 23;
     const BIAS: f64 = 127.0;
     const PI: [f64; 3] = [3.140625, 0.0009675025939941406, 1.5099579909783765e-7];
@@ -55,6 +61,8 @@ impl Real for f32 {
 
 /// Taylor series, cut where the next term is below rounding.
 impl Real for f64 {
+    type Line<S: Simd> = f64x8<S>;
+
     const FRACTION_BITS: u32 = 52;
     const BIAS: f64 = 1023.0;
     const PI: [f64; 3] = [3.141592651605606, 1.9841871583270443e-9, 1.034036596358821e-18];

@@ -67,6 +67,6 @@ unsafe fn square<T: Real, S: Simd>(
     }
     for (i, &vector) in square[..lanes].iter().enumerate() {
         // SAFETY: the caller's promise.
-        unsafe { store::<T, S>(vector, to.add(i * stride)) };
+        unsafe { store(vector, to.add(i * stride)) };
     }
 }

@@ -4,20 +4,18 @@ use std::slice;
 
 use fearless_simd::prelude::*;
 
-use super::{Real, Vector};
-
 /// # Safety
 /// A whole vector must be readable at `from`.
 #[inline(always)]
-pub(super) unsafe fn load<T: Real, S: Simd>(simd: S, from: *const T) -> Vector<T, S> {
+pub(super) unsafe fn load<S: Simd, V: SimdBase<S>>(simd: S, from: *const V::Element) -> V {
     // SAFETY: the caller's promise.
-    Vector::<T, S>::from_slice(simd, unsafe { slice::from_raw_parts(from, Vector::<T, S>::LEN) })
+    V::from_slice(simd, unsafe { slice::from_raw_parts(from, V::LEN) })
 }
 
 /// # Safety
 /// A whole vector must be writable at `to`.
 #[inline(always)]
-pub(super) unsafe fn store<T: Real, S: Simd>(vector: Vector<T, S>, to: *mut T) {
+pub(super) unsafe fn store<S: Simd, V: SimdBase<S>>(vector: V, to: *mut V::Element) {
     // SAFETY: the caller's promise.
-    vector.store_slice(unsafe { slice::from_raw_parts_mut(to, Vector::<T, S>::LEN) });
+    vector.store_slice(unsafe { slice::from_raw_parts_mut(to, V::LEN) });
 }

@@ -169,7 +169,7 @@ impl Sizes {
     pub(super) fn new(settings: &Settings, dim: usize, components: usize) -> Self {
         let (width, blocks, batch, boundary_batch, tolerance, work) = match dim {
             1 => (24, 2, 256, 2, 3e-5, 3e11),
-            2 => (32, 3, 512, 128, 5e-5, 1e12),
+            2 => (32, 3, 512, 128, 1e-4, 1e12),
             3 => (32, 3, 1024, 256, 2e-4, 3e12),
             4..=24 => (32, 3, 1024, 512, 5e-4, 3e12),
             _ => (64, 2, 1024, 1024, 1e-3, 5e12),

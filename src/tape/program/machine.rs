@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::fuse::Action;
 use super::plan::Step;
 use super::{Columns, Precision, Program};
-use crate::kernel::{self, Aligned, Real, Start, Strided};
+use crate::kernel::{self, Aligned, Lanewise, Real, Start, Strided};
 use crate::tape::Layer;
 
 /// A program with its inputs: what all the chunks share.
@@ -81,6 +81,8 @@ impl<'a> Job<'a> {
                         let out = &mut double.arena[self.span(&step.result)];
                         kernel::widen(*level, out, &single.arena[self.span(&step.arguments[0])]);
                     }
+                    (&Action::Lanewise(f), true) => self.map(f, step, &mut single.arena),
+                    (&Action::Lanewise(f), false) => self.map(f, step, &mut double.arena),
                     (_, true) => {
                         self.step(step, &live, &mut single, self.rounded, &mut gradient.single);
                     }
@@ -101,7 +103,19 @@ impl<'a> Job<'a> {
         rows.start * self.program.tile..rows.end * self.program.tile
     }
 
-    /// Runs one step on the `live` points. The last of them also fills the rest of the tile.
+    /// Most steps are these and take a few nanoseconds, so they have a short path of their own.
+    #[inline(always)]
+    fn map<T: Real>(&self, function: Lanewise, step: &Step, arena: &mut [T]) {
+        let Program { level, tile, .. } = *self.program;
+        let (out, others) = Others::split(arena, &step.result, tile);
+        let mut arguments = [&[][..]; 3];
+        for (slot, rows) in arguments.iter_mut().zip(&step.arguments) {
+            *slot = others.rows(rows);
+        }
+        kernel::map(level, function, out, &arguments, tile);
+    }
+
+    /// Runs any other step on the `live` points. The last of them also fills the rest of the tile.
     fn step<T: Real>(
         &self,
         step: &Step,
@@ -111,17 +125,13 @@ impl<'a> Job<'a> {
         gradient: &mut [T],
     ) {
         let Program { level, tile, .. } = *self.program;
-        let result = if step.result.is_empty() { 0..0 } else { self.span(&step.result) };
-        let (before, rest) = memory.arena.split_at_mut(result.start);
-        let (out, after) = rest.split_at_mut(result.len());
-        let others = Others { before, after, tile, skipped: result.len() };
+        let (out, others) = Others::split(&mut memory.arena, &step.result, tile);
         let argument = |k: usize| others.rows(&step.arguments[k]);
         let (count, mut few) = (step.arguments.len(), [&[][..]; 4]);
         for (slot, rows) in few.iter_mut().zip(&step.arguments) {
             *slot = others.rows(rows);
         }
         match step.action {
-            Action::Lanewise(f) => kernel::map(level, f, out, &few[..count], tile),
             Action::Dot => kernel::dot(level, out, &few[..count]),
             Action::Sin3 => kernel::sin3(level, out, few[0]),
             Action::Dense { layer, bias, transposed } => {
@@ -180,7 +190,9 @@ impl<'a> Job<'a> {
                     closure.0(&x)
                 });
             }
-            Action::Merged | Action::View(_) | Action::Cast => unreachable!("not a step here"),
+            Action::Merged | Action::View(_) | Action::Cast | Action::Lanewise(_) => {
+                unreachable!("not a step here")
+            }
         }
     }
 }
@@ -194,6 +206,15 @@ struct Others<'a, T> {
 }
 
 impl<'a, T> Others<'a, T> {
+    /// The rows of the `result`, and the others.
+    #[inline(always)]
+    fn split(arena: &'a mut [T], result: &Range<usize>, tile: usize) -> (&'a mut [T], Self) {
+        let skipped = result.len() * tile;
+        let (before, rest) = arena.split_at_mut(if skipped == 0 { 0 } else { result.start * tile });
+        let (out, after) = rest.split_at_mut(skipped);
+        (out, Self { before, after, tile, skipped })
+    }
+
     #[inline(always)]
     fn rows(&self, rows: &Range<usize>) -> &'a [T] {
         let (start, length) = (rows.start * self.tile, rows.len() * self.tile);

@@ -54,8 +54,8 @@ pub(crate) struct Program {
     gradient_length: usize,
 }
 
-/// The buffers of a tile should fit in this many bytes: half of a small second-level cache.
-const CACHE: usize = 256 << 10;
+/// The buffers of a tile should fit in this many bytes: most of a small second-level cache.
+const CACHE: usize = 384 << 10;
 /// The tile sizes, in order of preference. The smallest is two of the longest vectors.
 const TILES: [usize; 3] = [128, 64, 32];
 /// A batch is cut into at most this many chunks, whatever the number of threads.

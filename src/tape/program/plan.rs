@@ -66,10 +66,12 @@ impl Plan {
         plan
     }
 
-    /// About how many multiplications one point costs. A pass over a row counts as several.
+    /// About how many multiplications one point costs. A pass over a row counts as several, and a
+    /// function without a vector kernel as hundreds.
     pub(super) fn cost(&self) -> usize {
         let cost = |step: &Step| match step.action {
             Action::Dense { layer, .. } | Action::Accumulate { layer, .. } => layer.range().len(),
+            Action::Unary(_) | Action::Binary(_) | Action::Closure(_) => 600 * step.result.len(),
             _ => step.result.len() * if step.single { 6 } else { 16 },
         };
         self.steps.iter().map(cost).sum()
