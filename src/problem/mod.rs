@@ -12,7 +12,9 @@ use crate::sampling::{BoundaryPoints, BoundaryRule};
 use crate::tape::{Columns, Expr, Function};
 use crate::{Domain, Sequence};
 pub use boundary::BoundaryPoint;
-pub(crate) use boundary::{Condition, equals};
+pub(crate) use boundary::Condition;
+#[cfg(feature = "files")]
+pub(crate) use boundary::equals;
 pub use builder::ProblemBuilder;
 pub(crate) use check::finite_values;
 #[cfg(feature = "files")]

@@ -9,7 +9,7 @@ mod sequence;
 mod strategy;
 
 pub(crate) use adapt::adapt;
-pub(crate) use boundary::{BoundaryPoints, BoundaryRule, Classify};
+pub(crate) use boundary::{BoundaryPoints, BoundaryRule};
 pub use density::Density;
 pub(crate) use density::{Sample, effective_size};
 pub use integrate::{Integral, Integrator, integrate};

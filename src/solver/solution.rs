@@ -80,10 +80,12 @@ impl Solution {
         &self.names
     }
 
+    #[cfg(feature = "io")]
     pub(crate) fn function(&self) -> &Function {
         &self.evaluator.function
     }
 
+    #[cfg(feature = "io")]
     pub(crate) fn parameters(&self) -> &[f64] {
         &self.parameters
     }

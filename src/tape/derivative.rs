@@ -119,7 +119,7 @@ pub(crate) fn second_derivative(y: Expr, x: &[Expr], [i, j]: [usize; 2], units: 
         let product = times(f, adjoint, times(f, bent, moved));
         if product.is_zero() { product } else { product.repeat(f.rows()).sum_rows() }
     });
-    products.sum::<Expr>() * (units[0] / units[1] / units[1])
+    cast(products.sum(), Kind::Data) * (units[0] / units[1] / units[1])
 }
 
 /// ẏ for y = `op`(`arguments`), from the arguments' tangents.

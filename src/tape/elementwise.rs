@@ -19,6 +19,7 @@ macro_rules! operations {
         pub(crate) enum $Enum { $($Name),* }
 
         impl $Enum {
+            #[cfg(any(test, feature = "io"))]
             pub(crate) const ALL: &[Self] = &[$(Self::$Name),*];
 
             pub(crate) fn name(self) -> &'static str {

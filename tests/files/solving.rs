@@ -50,7 +50,7 @@ fn eigenvalues() {
     for (name, multiples, bound) in
         [("drum", &[2.0, 5.0, 5.0][..], 5e-3), ("well-10d", &[10.0], 0.15)]
     {
-        let found = solve(name, 1000).1.verdict().eigenvalues.clone();
+        let found = solve(name, 2600).1.verdict().eigenvalues.clone();
         assert_eq!(found.len(), multiples.len());
         for (found, multiple) in found.iter().zip(multiples) {
             assert!((found / (multiple * square) - 1.0).abs() < bound, "{name}: {found}");

@@ -66,8 +66,10 @@ fn a_branch_matches_a_run_that_had_its_strategy_all_along() {
 #[test]
 fn an_easy_problem_stops_early() {
     let problem = Problem::on(unit_interval()).source(|_| 2.0).dirichlet(|_| 0.0).build().unwrap();
-    let solution = deep_ritz::solve(&problem).unwrap();
-    assert!(solution.verdict().steps < 5000, "{}", solution.verdict());
+    let mut solver = Solver::new(&problem, &Settings::default()).unwrap();
+    let budget = solver.planned_steps();
+    let solution = solver.run(|_| ControlFlow::Continue(())).unwrap();
+    assert!(3 * solver.steps() < budget, "{} of {budget}", solver.steps());
     assert!(error(&solution, |x| x[0] * (1.0 - x[0])) < 1e-4);
 }
 

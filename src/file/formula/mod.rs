@@ -15,4 +15,3 @@ pub(super) use parse::Parser;
 pub(super) use record::{Context, constant};
 pub(super) use token::{Symbol, Token};
 pub(super) use tree::Formula;
-pub(super) use value::Value;
