@@ -41,10 +41,14 @@ def jobs(runs: list[str], seeds: int) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def perform(job: str, profile: str, peer_seconds: float) -> Record:
+def perform(job: str, profile: str, peer_seconds: float, pictures: Path | None) -> Record:
     if job in PEERS:
         return {"history": list(peer(*PEERS[job][1], "--seconds", str(peer_seconds)))}
-    (result,) = records([binary("accuracy", profile), *job.split()], ROOT)
+    command = [binary("accuracy", profile), *job.split()]
+    if pictures and job.endswith(" default 0"):
+        pictures.mkdir(parents=True, exist_ok=True)
+        command.append(str(pictures.resolve() / f"{job.split()[0]}.svg"))
+    (result,) = records(command, ROOT)
     return result
 
 
@@ -103,6 +107,7 @@ def main() -> None:
     parser.add_argument("--results", type=Path, default=ROOT / "target/accuracy.jsonl")
     parser.add_argument("--peer-seconds", type=float, default=60.0, help="a peer's time limit")
     parser.add_argument("--profile", default="release", help="cargo's build profile")
+    parser.add_argument("--pictures", type=Path, help="a folder for each first seed's solution")
     arguments = parser.parse_args()
     done = {result["job"] for result in load(arguments.results)}
     if pending := [job for job in jobs(arguments.runs, arguments.seeds) if job not in done]:
@@ -112,7 +117,7 @@ def main() -> None:
         unit = time_unit(3.0)
         for count, job in enumerate(pending, 1):
             print(f"[{count}/{len(pending)}] {job}", file=sys.stderr)
-            result = perform(job, arguments.profile, arguments.peer_seconds)
+            result = perform(job, arguments.profile, arguments.peer_seconds, arguments.pictures)
             with arguments.results.open("a") as file:
                 print(json.dumps({**result, "job": job, "unit": unit}), file=file)
     report(load(arguments.results))

@@ -1,4 +1,4 @@
-//! One run of the accuracy benchmark, as a line of JSON: `accuracy PROBLEM VARIANT SEED`.
+//! One run of the accuracy benchmark, as a line of JSON: `accuracy PROBLEM VARIANT SEED [SVG]`.
 //!
 //! `benches/accuracy.py` drives it. A problem is a file in examples/problems or benches/problems.
 
@@ -8,6 +8,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use deep_ritz::file::ProblemFile;
+use deep_ritz::report::Report;
 use deep_ritz::{Guide, Optimizer, Reference, Sequence, Settings, Solution, Solver, Strategy};
 
 /// Every variant but the default takes the first three rounds, so that all have the same steps.
@@ -47,8 +48,8 @@ fn error(file: &ProblemFile, solution: &Solution) -> Result<f64, Box<dyn Error>>
 
 fn main() -> Result<(), Box<dyn Error>> {
     let arguments: Vec<_> = std::env::args().skip(1).filter(|a| a != "--bench").collect();
-    let [problem, variant, seed] = &arguments[..] else {
-        println!("Run benches/accuracy.py, or give PROBLEM VARIANT SEED.");
+    let [problem, variant, seed, picture @ ..] = &arguments[..] else {
+        println!("Run benches/accuracy.py, or give PROBLEM VARIANT SEED [SVG].");
         return Ok(());
     };
     let paths = ["examples", "benches"].map(|folder| format!("{folder}/problems/{problem}.toml"));
@@ -57,7 +58,8 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     let start = Instant::now();
     let file = ProblemFile::read(path)?;
-    let solution = Solver::new(file.problem(), &settings)?.run(|_| ControlFlow::Continue(()))?;
+    let mut solver = Solver::new(file.problem(), &settings)?;
+    let solution = solver.run(|_| ControlFlow::Continue(()))?;
     let (seconds, verdict) = (start.elapsed().as_secs_f64(), solution.verdict());
     println!(
         r#"{{"problem": "{problem}", "variant": "{variant}", "seed": {seed}, "seconds": {seconds}, "steps": {}, "error": {:e}, "estimate": {:e}, "status": "{}"}}"#,
@@ -66,5 +68,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         verdict.estimated_error,
         verdict.status,
     );
+    if let [path] = picture {
+        let report = Report::new(problem, file.problem(), &solution).rounds(solver.rounds());
+        std::fs::write(path, report.figure(solution.names().len() - 1)?)?;
+    }
     Ok(())
 }

@@ -42,7 +42,6 @@ pub use domain::parse_domain;
 pub use error::FileError;
 use error::Outcome;
 use statement::Statement;
-pub use text::decode;
 
 const KEYS: [&str; 8] =
     ["domain", "unknowns", "periodic", "exact", "let", "equation", "boundary", "solver"];
@@ -60,14 +59,22 @@ pub struct ProblemFile {
 }
 
 impl ProblemFile {
-    /// Reads the file at `path`, in UTF-8 or UTF-16.
+    /// Reads the file at `path`.
     ///
     /// # Errors
-    /// If it cannot be read or decoded, and as for [`parse`](Self::parse).
+    /// If it cannot be read, and as for [`from_bytes`](Self::from_bytes).
     pub fn read(path: impl AsRef<Path>) -> Result<Self, FileError> {
         let path = path.as_ref();
-        let file = bytes(path).and_then(|bytes| Self::parse(&decode(&bytes)?));
+        let file = bytes(path).and_then(|bytes| Self::from_bytes(&bytes));
         Ok(Self { path: Some(path.into()), ..file.map_err(|error| error.in_file(Some(path)))? })
+    }
+
+    /// Reads the bytes of a file in UTF-8 or UTF-16, with or without a byte-order mark.
+    ///
+    /// # Errors
+    /// If there are other bytes outside comments, and as for [`parse`](Self::parse).
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, FileError> {
+        Self::parse(&text::decode(bytes)?)
     }
 
     /// Reads the text of a file.

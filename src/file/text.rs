@@ -16,10 +16,9 @@ pub(super) fn check_size(bytes: usize) -> Outcome<()> {
 
 /// The text of a file in UTF-8 or UTF-16, with or without a byte-order mark.
 ///
-/// # Errors
-/// If there are other bytes, since a legacy code page cannot be told from them. After a `#`, in
-/// a comment, they do no harm and become U+FFFD.
-pub fn decode(bytes: &[u8]) -> Result<String, FileError> {
+/// Other bytes are refused, since a legacy code page cannot be told from them. After a `#`, in a
+/// comment, they do no harm and become U+FFFD.
+pub(super) fn decode(bytes: &[u8]) -> Outcome<String> {
     if let [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] = bytes {
         return Err(FileError::new("the file is in UTF-32; save it as UTF-8"));
     }

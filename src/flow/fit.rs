@@ -121,12 +121,16 @@ impl Flow {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(fit.seed);
         let mut descent = Descent::new(fit.optimizer, &self.transport.layers());
         let (program, mut parameters) = (&self.transport.cross_entropy, self.parameters.clone());
-        // Inside the pool, a step does not have to wake it.
+        // Inside the pool, a step does not have to wake it. Each draws the next one's batch.
         rayon::scope(|_| {
+            let mut batch = batches.draw(&mut rng);
             for step in 0..fit.steps {
-                let batch = batches.draw(&mut rng);
-                let sums =
-                    program.sums(fit.batch, &[Columns::Each(&batch, self.dim() + 1)], &parameters);
+                let columns = [Columns::Each(&batch, self.dim() + 1)];
+                let (next, sums) = rayon::join(
+                    || batches.draw(&mut rng),
+                    || program.sums(fit.batch, &columns, &parameters),
+                );
+                batch = next;
                 let rate = fit.learning_rate * fit.schedule.share(step, fit.steps);
                 descent.step(&mut parameters, &sums.gradient, rate);
             }
@@ -159,17 +163,20 @@ impl<'a> Batches<'a> {
     fn draw(&self, rng: &mut impl Rng) -> Vec<f64> {
         let (count, batch) = (self.weights.len(), self.fit.batch as f64);
         let (dim, total) = (self.points.len() / count, self.cumulative[count - 1]);
+        let pick = |stratum: usize| {
+            if !self.fit.resample {
+                return rng.random_range(0..count);
+            }
+            let level = total * (stratum as f64 + rng.random::<f64>()) / batch;
+            self.cumulative.partition_point(|&sum| sum <= level).min(count - 1)
+        };
+        // With all the picks known first, the processor fetches many points at once.
+        let picks: Vec<_> = (0..self.fit.batch).map(pick).collect();
         let mut rows = Vec::with_capacity(self.fit.batch * (dim + 1));
-        for stratum in 0..self.fit.batch {
-            let (index, weight) = if self.fit.resample {
-                let level = total * (stratum as f64 + rng.random::<f64>()) / batch;
-                (self.cumulative.partition_point(|&sum| sum <= level).min(count - 1), 1.0)
-            } else {
-                let index = rng.random_range(0..count);
-                (index, self.weights[index] * count as f64 / total)
-            };
+        for index in picks {
+            let even = self.weights[index] * count as f64 / total;
             rows.extend_from_slice(&self.points[index * dim..][..dim]);
-            rows.push(weight / batch);
+            rows.push(if self.fit.resample { 1.0 } else { even } / batch);
         }
         rows
     }

@@ -83,6 +83,11 @@ impl<T: Real> Task<'_, T> {
         let a: [*const T; ROWS] = std::hint::black_box(std::array::from_fn(first));
         // SAFETY: `run` picks ROWS ≤ m − row, and the conditions keep the columns below n.
         unsafe {
+            // AVX-512 has 32 registers: room for 24 sums beside a row of `b` and an entry of `a`.
+            while size_of::<Vector<T, S>>() == 64 && column + 4 * lanes <= self.n {
+                self.block::<S, ROWS, 4>(simd, a, row, column);
+                column += 4 * lanes;
+            }
             while column + 2 * lanes <= self.n {
                 self.block::<S, ROWS, 2>(simd, a, row, column);
                 column += 2 * lanes;

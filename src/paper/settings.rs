@@ -25,8 +25,8 @@ const FLOW_RATE: f64 = 1e-3;
 impl Experiment {
     /// The paper's settings, with the mixture strategy.
     pub fn settings(self) -> Settings {
-        let Column { width, flow, steps, penalty, rate, batch, training_set, .. } = self.column();
-        let fit = Fit::default().steps(steps[2]).batch(batch).learning_rate(FLOW_RATE);
+        let Column { width, penalty, rate, batch, training_set, .. } = self.column();
+        let (shape, fit) = self.flow();
         Settings::default()
             .rounds(self.rounds())
             .width(width)
@@ -46,8 +46,16 @@ impl Experiment {
             .strategy(Strategy::Mixture(0.5))
             .prefit(false)
             .guide(Guide::Energy)
-            .flow(FlowShape::default().layers(flow[0]).width(flow[1]).cells(3))
-            .flow_fit(fit.optimizer(Optimizer::Adam).schedule(Schedule::Constant).resample(false))
+            .flow(shape)
+            .flow_fit(fit)
+    }
+
+    /// The paper's flow, and how it is fitted after each round.
+    pub fn flow(self) -> (FlowShape, Fit) {
+        let Column { flow: [layers, width], steps, batch, .. } = self.column();
+        let fit = Fit::default().steps(steps[2]).batch(batch).learning_rate(FLOW_RATE);
+        let fit = fit.optimizer(Optimizer::Adam).schedule(Schedule::Constant).resample(false);
+        (FlowShape::default().layers(layers).width(width).cells(3), fit)
     }
 
     /// The steps of each round.

@@ -110,6 +110,12 @@ impl BoundaryRule {
         let survey =
             batch::Survey { domain: &self.domain, periodic: &[], parts: wanted.len(), classify };
         let mut rules = vec![BoundaryPoints::default(); self.measures.len()];
+        for (part, rule) in rules.iter_mut().enumerate() {
+            let own = strata.iter().zip(&counts).filter(|(s, _)| s.label.part == part);
+            let numbers = own.map(|(_, count)| count).sum::<usize>() * self.domain.dim();
+            rule.points.reserve_exact(numbers);
+            rule.normals.reserve_exact(numbers);
+        }
         for (stratum, count) in strata.into_iter().zip(counts) {
             let units = stratum.units(count, sequence, substream(seed, stratum.stream), &survey);
             stratum.append(count, &units, self.domain.dim(), &mut rules[stratum.label.part]);

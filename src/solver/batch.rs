@@ -47,11 +47,9 @@ fn subset(set: &Sample, dim: usize, count: usize, seed: u64) -> Sample {
     }
     let (mut rng, factor) =
         (Xoshiro256PlusPlus::seed_from_u64(seed), set.len() as f64 / count as f64);
-    let mut batch =
-        Sample { points: Vec::with_capacity(count * dim), weights: Vec::with_capacity(count) };
-    for index in (0..count).map(|_| rng.random_range(0..set.len())) {
-        batch.points.extend_from_slice(&set.points[index * dim..][..dim]);
-        batch.weights.push(factor * set.weights[index]);
-    }
-    batch
+    // With all the picks known first, the processor fetches many points at once.
+    let picks: Vec<_> = (0..count).map(|_| rng.random_range(0..set.len())).collect();
+    let mut points = Vec::with_capacity(count * dim);
+    picks.iter().for_each(|index| points.extend_from_slice(&set.points[index * dim..][..dim]));
+    Sample { points, weights: picks.iter().map(|&index| factor * set.weights[index]).collect() }
 }

@@ -1,6 +1,6 @@
 //! No input panics, and random formulas have the values of their trees.
 
-use deep_ritz::file::{FileError, ProblemFile, decode, parse_domain};
+use deep_ritz::file::{FileError, ProblemFile, parse_domain};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -85,10 +85,9 @@ proptest! {
 
     #[test]
     fn any_bytes(bytes in prop::collection::vec(any::<u8>(), 0..60)) {
-        match decode(&bytes) {
-            Ok(text) => check(&text, ProblemFile::parse(&text)),
-            Err(error) => prop_assert!(error.to_string().contains("save it as UTF-8")),
-        }
+        let error = ProblemFile::from_bytes(&bytes).unwrap_err();
+        prop_assert!(error.to_string().starts_with("error: "));
+        prop_assert!(error.line().is_none_or(|line| line <= bytes.len() + 1));
     }
 
     #[test]

@@ -1,6 +1,6 @@
 //! Files as people save them.
 
-use deep_ritz::file::{ProblemFile, decode};
+use deep_ritz::file::ProblemFile;
 
 use crate::meaning::PLATE;
 use crate::{assert_close, parse, value};
@@ -13,7 +13,7 @@ fn encodings_and_line_ends_change_nothing() {
         let utf16 = |order: fn(u16) -> [u8; 2]| saved.encode_utf16().flat_map(order).collect();
         for bytes in [saved.clone().into_bytes(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)]
         {
-            assert_eq!(parse(&decode(&bytes).unwrap()).text(), text);
+            assert_eq!(ProblemFile::from_bytes(&bytes).unwrap().text(), text);
         }
     }
 }
@@ -47,11 +47,16 @@ fn pasted_characters_change_nothing() {
 #[test]
 fn a_legacy_code_page_matters_only_outside_comments() {
     let commented = [b"# 20 \xB0C\n", PLATE.as_bytes()].concat();
-    assert_eq!(parse(&decode(&commented).unwrap()).fingerprint(), parse(PLATE).fingerprint());
-    let error = decode(b"# \xB0\r\nexact = \"x\xB2\"").unwrap_err();
+    assert_eq!(
+        ProblemFile::from_bytes(&commented).unwrap().fingerprint(),
+        parse(PLATE).fingerprint()
+    );
+    let error = ProblemFile::from_bytes(b"# \xB0\r\nexact = \"x\xB2\"").unwrap_err();
     assert_eq!((error.line(), error.column()), (Some(2), Some(11)));
     assert!(error.message().contains("save it as UTF-8"));
-    assert!(decode(b"\xFF\xFE\0\0d\0\0\0").unwrap_err().message().contains("UTF-32"));
+    assert!(
+        ProblemFile::from_bytes(b"\xFF\xFE\0\0d\0\0\0").unwrap_err().message().contains("UTF-32")
+    );
 }
 
 #[test]
