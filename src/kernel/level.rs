@@ -91,6 +91,14 @@ impl Level {
         }
     }
 
+    /// The most bytes that the buffers of one tile should take: most of a small second-level cache.
+    ///
+    /// Processors with AVX-512 have larger caches, and lose more by rows of a few vectors than by
+    /// outgrowing them a little.
+    pub(crate) fn tile_bytes(self) -> usize {
+        if self.padded::<f32>(1) == 16 { 2 << 20 } else { 384 << 10 }
+    }
+
     /// `length`, rounded up to whole vectors of `T`.
     pub(crate) fn padded<T: Real>(self, length: usize) -> usize {
         fn lanes<T: Real, S: Simd>(_: S) -> usize {

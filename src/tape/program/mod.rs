@@ -54,8 +54,6 @@ pub(crate) struct Program {
     gradient_length: usize,
 }
 
-/// The buffers of a tile should fit in this many bytes: most of a small second-level cache.
-const CACHE: usize = 384 << 10;
 /// The tile sizes, in order of preference. The smallest is two of the longest vectors.
 const TILES: [usize; 3] = [128, 64, 32];
 /// A batch is cut into at most this many chunks, whatever the number of threads.
@@ -69,7 +67,8 @@ impl Program {
     pub(crate) fn at_level(function: &Function, precision: Precision, level: Level) -> Self {
         let plan = Plan::new(&fuse::instructions(function, precision), function.output_ids());
         let bytes = 4 * plan.single_rows + 8 * plan.double_rows;
-        let tile = TILES.into_iter().find(|tile| tile * bytes <= CACHE).unwrap_or(TILES[2]);
+        let fits = |tile: &usize| tile * bytes <= level.tile_bytes();
+        let tile = TILES.into_iter().find(fits).unwrap_or(TILES[2]);
         let mut program =
             Self { plan, precision, level, tile, layers: Vec::new(), gradient_length: 0 };
         for layer in function.layers() {
