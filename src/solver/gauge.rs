@@ -208,6 +208,11 @@ fn pointwise(setup: &Setup, guide: Guide, second: bool) -> Result<Function> {
             Guide::Gradient => size(forces(&fields, if second { shared[0] } else { 0.0.into() })),
         };
         let residual = if second { size(forces(&fields, 1.0.into())) } else { 0.0.into() };
-        [guide, residual, size(forces(&fields, 0.0.into()))]
+        // A residual moves an eigenvalue only as far as the eigenfunctions are there to feel it.
+        let felt = match setup.problem.eigenvalues() {
+            Some(_) => fields.u.iter().map(|u| u.abs()).sum(),
+            None => Expr::from(1.0),
+        };
+        [guide, felt * residual, felt * size(forces(&fields, 0.0.into()))]
     })
 }

@@ -80,12 +80,12 @@ impl Solution {
         &self.names
     }
 
-    #[cfg(feature = "io")]
+    #[cfg(any(feature = "io", feature = "report"))]
     pub(crate) fn function(&self) -> &Function {
         &self.evaluator.function
     }
 
-    #[cfg(feature = "io")]
+    #[cfg(any(feature = "io", feature = "report"))]
     pub(crate) fn parameters(&self) -> &[f64] {
         &self.parameters
     }

@@ -48,9 +48,10 @@ within! {
 fn eigenvalues() {
     let square = std::f64::consts::PI.powi(2);
     for (name, multiples, bound) in
-        [("drum", &[2.0, 5.0, 5.0][..], 5e-3), ("well-10d", &[10.0], 0.15)]
+        [("drum", &[2.0, 5.0, 5.0][..], 5e-3), ("well-10d", &[10.0], 1e-2)]
     {
-        let found = solve(name, 2600).1.verdict().eigenvalues.clone();
+        let Verdict { eigenvalues: found, status, .. } = solve(name, 2600).1.verdict().clone();
+        assert_eq!(status, Status::Converged, "{name}");
         assert_eq!(found.len(), multiples.len());
         for (found, multiple) in found.iter().zip(multiples) {
             assert!((found / (multiple * square) - 1.0).abs() < bound, "{name}: {found}");
