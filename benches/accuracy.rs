@@ -11,7 +11,8 @@ use deep_ritz::file::ProblemFile;
 use deep_ritz::report::Report;
 use deep_ritz::{Guide, Optimizer, Reference, Sequence, Settings, Solution, Solver, Strategy};
 
-/// Every variant but the default takes the first three rounds, so that all have the same steps.
+/// A number is a run of so many steps. Every other variant but the default takes the first three
+/// rounds, so that all have the same steps.
 fn settings(variant: &str) -> Option<Settings> {
     let short = Settings::default().steps(2600);
     Some(match variant {
@@ -27,7 +28,7 @@ fn settings(variant: &str) -> Option<Settings> {
         "energy-guide" => short.guide(Guide::Energy),
         "growing" => short.strategy(Strategy::Growing),
         "more-boundary" => short.boundary_batch(2048),
-        _ => return None,
+        steps => Settings::default().steps(steps.parse().ok()?),
     })
 }
 

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use deep_ritz::file::ProblemFile;
-use deep_ritz::{Reference, Settings, Solution, Solver};
+use deep_ritz::{Reference, Settings, Solution, Solver, Status, Verdict};
 
 fn solve(name: &str, steps: usize) -> (ProblemFile, Solution) {
     let path = format!("{}/examples/problems/{name}.toml", env!("CARGO_MANIFEST_DIR"));
