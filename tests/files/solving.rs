@@ -1,17 +1,20 @@
 //! Every example is solved, in a short run with a small network.
 
+use std::f64::consts::PI;
 use std::ops::ControlFlow;
 
 use deep_ritz::file::ProblemFile;
 use deep_ritz::{Reference, Settings, Solution, Solver, Status, Verdict};
 
-fn solve(name: &str, steps: usize) -> (ProblemFile, Solution) {
+fn small() -> Settings {
+    Settings::default().width(16).blocks(2).batch(256).boundary_batch(256)
+}
+
+fn solve(name: &str, settings: &Settings) -> (ProblemFile, Solution) {
     let path = format!("{}/examples/problems/{name}.toml", env!("CARGO_MANIFEST_DIR"));
     let file = ProblemFile::read(path).unwrap();
-    let settings =
-        Settings::default().width(16).blocks(2).batch(256).boundary_batch(256).steps(steps);
     let solution =
-        Solver::new(file.problem(), &settings).unwrap().run(|_| ControlFlow::Continue(()));
+        Solver::new(file.problem(), settings).unwrap().run(|_| ControlFlow::Continue(()));
     (file, solution.unwrap())
 }
 
@@ -19,7 +22,7 @@ macro_rules! within {
     ($($name:ident $bound:literal,)*) => {$(
         #[test]
         fn $name() {
-            let (file, solution) = solve(&stringify!($name).replace('_', "-"), 800);
+            let (file, solution) = solve(&stringify!($name).replace('_', "-"), &small().steps(800));
             let reference = Reference::new(solution.domain(), |x| file.exact().unwrap().call(x));
             let error = reference.unwrap().relative_error(&solution).unwrap();
             assert!(error < $bound, "{error}");
@@ -44,17 +47,23 @@ within! {
     two_peaks 3e-2,
 }
 
-#[test]
-fn eigenvalues() {
-    let square = std::f64::consts::PI.powi(2);
-    for (name, multiples, bound) in
-        [("drum", &[2.0, 5.0, 5.0][..], 5e-3), ("well-10d", &[10.0], 1e-2)]
-    {
-        let Verdict { eigenvalues: found, status, .. } = solve(name, 2600).1.verdict().clone();
-        assert_eq!(status, Status::Converged, "{name}");
-        assert_eq!(found.len(), multiples.len());
-        for (found, multiple) in found.iter().zip(multiples) {
-            assert!((found / (multiple * square) - 1.0).abs() < bound, "{name}: {found}");
-        }
+/// The run converges, to these multiples of π².
+fn assert_spectrum(name: &str, settings: Settings, multiples: &[f64], bound: f64) {
+    let (_, solution) = solve(name, &settings.steps(2600));
+    let Verdict { eigenvalues, status, .. } = solution.verdict();
+    assert_eq!((*status, eigenvalues.len()), (Status::Converged, multiples.len()));
+    for (found, multiple) in eigenvalues.iter().zip(multiples) {
+        assert!((found / (multiple * PI * PI) - 1.0).abs() < bound, "{found}");
     }
+}
+
+#[test]
+fn drum() {
+    assert_spectrum("drum", small(), &[2.0, 5.0, 5.0], 5e-3);
+}
+
+#[test]
+fn well_10d() {
+    // A product of ten sines is beyond the small network.
+    assert_spectrum("well-10d", small().width(32).batch(1024).boundary_batch(512), &[10.0], 1e-2);
 }
