@@ -23,24 +23,26 @@ pub fn warn(message: impl Display) {
 pub struct Progress {
     bar: ProgressBar,
     label: String,
-    first_step: usize,
-    start: Instant,
+    /// The first step seen, and when it ended. It may have fitted a flow, so it sets no pace.
+    first: Option<(usize, Instant)>,
     last_line: Instant,
     deadline: Option<Instant>,
 }
 
 impl Progress {
-    pub fn new(label: &str, solver: &Solver, deadline: Option<Instant>) -> Self {
+    pub fn new(label: &str, deadline: Option<Instant>) -> Self {
         let style = ProgressStyle::with_template("{wide_bar} {msg}").expect("it is well formed");
         let bar = ProgressBar::new(1).with_style(style).with_finish(ProgressFinish::AndClear);
-        let (start, first_step) = (Instant::now(), solver.steps());
-        Self { bar, label: label.into(), first_step, start, last_line: start, deadline }
+        Self { bar, label: label.into(), first: None, last_line: Instant::now(), deadline }
     }
 
     pub fn update(&mut self, solver: &Solver) {
         let (step, planned) = (solver.steps(), solver.planned_steps());
-        let spent = self.start.elapsed().as_secs_f64();
-        let each = spent / (step - self.first_step).max(1) as f64;
+        let (first, start) = *self.first.get_or_insert_with(|| (step, Instant::now()));
+        if step == first {
+            return;
+        }
+        let each = start.elapsed().as_secs_f64() / (step - first) as f64;
         let allowed = self.deadline.map(|end| end.saturating_duration_since(Instant::now()));
         let left = allowed.map_or(f64::INFINITY, |allowed| allowed.as_secs_f64());
         let left = left.min(each * (planned - step) as f64);

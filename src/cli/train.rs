@@ -69,7 +69,7 @@ pub fn save_checkpoint(folder: &Path, solver: &Solver, history: &History) -> Out
 impl Sitting<'_> {
     /// Trains, and adds to `history`. A run that diverges leaves its last finite state.
     pub fn train(&self, solver: &mut Solver, history: &mut History) -> Outcome<Solution> {
-        let progress = Progress::new(self.label, solver, self.deadline);
+        let progress = Progress::new(self.label, self.deadline);
         let due = Instant::now() + INTERVAL;
         let mut observer = Observer { sitting: self, history, progress, left: self.start, due };
         let mut outcome = Ok(());
