@@ -16,16 +16,20 @@ const USAGE: &str = "usage: choices EXPERIMENT SEED [CHOICE=VALUE...]
   set        the points of the training set
   flow-rate  the flow's learning rate
   cells      the cells of each CDF
-  stages     the Knothe–Rosenblatt stages";
+  stages     the Knothe–Rosenblatt stages
+  penalty    β, which the paper does state
+  batch      the points of a step, to make a trial cheaper
+  first      the steps of round 0
+  only       the one strategy to run";
 
 fn settings(experiment: Experiment, choices: &[String]) -> Result<Settings, Box<dyn Error>> {
     let (mut shape, mut fit) = experiment.flow();
-    let mut settings = experiment.settings();
+    let (mut settings, mut rounds) = (experiment.settings(), experiment.rounds());
     for choice in choices {
         match choice.split_once('=').ok_or(USAGE)? {
             ("epoch", steps) => {
                 let steps: usize = steps.parse()?;
-                settings = settings.rounds(experiment.rounds().iter().map(|n| n * steps).collect());
+                rounds.iter_mut().for_each(|length| *length *= steps);
             }
             ("gain", gain) => settings = settings.gain(gain.parse()?),
             ("rate", rate) => settings = settings.learning_rate(rate.parse()?),
@@ -33,10 +37,18 @@ fn settings(experiment: Experiment, choices: &[String]) -> Result<Settings, Box<
             ("flow-rate", rate) => fit = fit.learning_rate(rate.parse()?),
             ("cells", cells) => shape = shape.cells(cells.parse()?),
             ("stages", stages) => shape = shape.blocks(stages.parse()?),
+            ("batch", points) => {
+                let points = points.parse()?;
+                settings = settings.batch(points).boundary_batch(points);
+                fit = fit.batch(points);
+            }
+            ("penalty", beta) => settings = settings.penalty(beta.parse()?),
+            ("first", steps) => rounds[0] = steps.parse()?,
+            ("only", _) => {}
             _ => return Err(USAGE.into()),
         }
     }
-    Ok(settings.flow(shape).flow_fit(fit))
+    Ok(settings.rounds(rounds).flow(shape).flow_fit(fit))
 }
 
 /// Trains to the end of the next round, and gives the error there.
@@ -57,9 +69,15 @@ fn main() -> Result<(), Box<dyn Error>> {
     };
     let experiment: Experiment = experiment.parse()?;
     let settings = settings(experiment, choices)?.seed(seed.parse()?);
+    let only = choices.iter().find_map(|choice| choice.strip_prefix("only="));
+    let mut strategies = experiment.strategies().to_vec();
+    strategies.retain(|strategy| only.is_none_or(|name| name == strategy.name()));
+    if strategies.is_empty() {
+        return Err("`only` takes uniform, flow, mixture or history".into());
+    }
     let mut shared = Solver::new(&experiment.problem(), &settings)?;
     let first = round(experiment, &mut shared)?;
-    for strategy in experiment.strategies() {
+    for strategy in strategies {
         let (mut solver, mut errors) = (shared.branch(strategy)?, format!("{first:.2e}"));
         while !solver.is_finished() {
             errors += &format!(" {:.2e}", round(experiment, &mut solver)?);
