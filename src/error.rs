@@ -1,6 +1,7 @@
 //! What can go wrong, and what to change when it does.
 
 use std::fmt;
+use std::sync::Arc;
 
 use ndarray::ArrayView2;
 
@@ -90,7 +91,7 @@ pub enum Error {
         /// The file.
         path: std::path::PathBuf,
         /// What the system said.
-        cause: std::sync::Arc<std::io::Error>,
+        cause: Arc<std::io::Error>,
     },
     /// A saved file is truncated, altered, of another kind, or from a newer release.
     #[cfg(feature = "io")]
@@ -104,9 +105,18 @@ pub enum Error {
     /// A checkpoint belongs to another problem, other settings or another model.
     #[cfg(feature = "io")]
     Resume(String),
+    /// An error of the caller's own code. See [`Error::custom`].
+    Custom(Arc<dyn std::error::Error + Send + Sync>),
 }
 
 impl Error {
+    /// Wraps an error or a message of your own, to return it from a
+    /// [`Bijection`](crate::check::Bijection), say. [`source`](std::error::Error::source) gives it
+    /// back.
+    pub fn custom(error: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        Self::Custom(error.into().into())
+    }
+
     pub(crate) fn setting(name: &'static str, reason: impl Into<String>) -> Self {
         let reason = reason.into();
         Self::Setting { name, reason }
@@ -195,6 +205,7 @@ impl fmt::Display for Error {
             Self::Format { path, reason } => write!(f, "cannot load {}: {reason}", path.display()),
             #[cfg(feature = "io")]
             Self::Resume(reason) => write!(f, "cannot resume: {reason}"),
+            Self::Custom(error) => fmt::Display::fmt(error, f),
             Self::Unbounded(how) => write!(
                 f,
                 "the energy is unbounded below: {how}; check the signs of its terms and the \
@@ -204,7 +215,16 @@ impl fmt::Display for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match self {
+            #[cfg(feature = "io")]
+            Self::Io { cause, .. } => Some(&**cause),
+            Self::Custom(error) => Some(&**error),
+            _ => None,
+        }
+    }
+}
 
 /// A point in a message: its first few coordinates.
 struct Point<'a>(&'a [f64]);

@@ -36,6 +36,8 @@ mod flow;
 pub mod io;
 mod kernel;
 mod network;
+#[cfg(feature = "serde")]
+mod number;
 mod optimizer;
 pub mod paper;
 mod problem;
@@ -44,6 +46,7 @@ pub mod report;
 mod sampling;
 mod solver;
 pub mod tape;
+mod values;
 
 pub use domain::{Domain, Shape};
 pub use error::{Error, Result};
@@ -55,6 +58,7 @@ pub use rand;
 pub use sampling::{Density, Integral, Integrator, Sequence, Strategy, integrate};
 pub use solver::{Guide, Reference, Round, Settings, Solution, Solver, Status, Verdict, solve};
 pub use tape::{Expr, Precision, Vector};
+pub use values::Values;
 
 /// The Rust blocks of the manual, as doctests.
 #[cfg(doctest)]

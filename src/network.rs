@@ -1,7 +1,6 @@
 //! The sin³ ResNet of the solution and the tanh networks of the flow, as tape expressions.
 
-use std::f64::consts::TAU;
-
+use ndarray_rand::rand_distr::StandardNormal;
 use rand::Rng;
 
 use crate::tape::{Expr, Layer};
@@ -93,13 +92,7 @@ pub(crate) fn randomize(layer: Layer, parameters: &mut [f64], gain: f64, rng: &m
     for at in layer.range() {
         parameters[at] = match layer.bias().contains(&at) {
             true => rng.random_range(-1.0..1.0),
-            false => gain * normal(rng) / (layer.inputs as f64).sqrt(),
+            false => gain * rng.sample::<f64, _>(StandardNormal) / (layer.inputs as f64).sqrt(),
         };
     }
-}
-
-/// A standard normal number, by the method of Box and Muller.
-fn normal(rng: &mut impl Rng) -> f64 {
-    let (radius, angle): (f64, f64) = (rng.random(), rng.random());
-    (-2.0 * (1.0 - radius).ln()).sqrt() * (TAU * angle).cos()
 }

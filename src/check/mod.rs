@@ -46,13 +46,15 @@ pub trait Bijection {
     /// z = f(x), N × d, and log |det ∂z/∂x|, N.
     ///
     /// # Errors
-    /// An error ends the check, which returns it.
+    /// An error ends the check, which returns it. Make one with
+    /// [`Error::custom`](crate::Error::custom).
     fn forward(&self, x: ArrayView2<f64>) -> Result<(Array2<f64>, Array1<f64>)>;
 
     /// x = f⁻¹(z), N × d, and log |det ∂x/∂z|, N.
     ///
     /// # Errors
-    /// An error ends the check, which returns it.
+    /// An error ends the check, which returns it. Make one with
+    /// [`Error::custom`](crate::Error::custom).
     fn inverse(&self, z: ArrayView2<f64>) -> Result<(Array2<f64>, Array1<f64>)>;
 }
 

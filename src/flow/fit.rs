@@ -7,22 +7,34 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::Flow;
 use crate::optimizer::Descent;
 use crate::tape::Columns;
+use crate::values::getters;
 use crate::{Error, Optimizer, Result, Schedule};
 
 /// How a [`Flow`] is fitted.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "io", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "io", serde(default))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default))]
 #[must_use]
 pub struct Fit {
     pub(crate) steps: usize,
     pub(crate) batch: usize,
+    #[cfg_attr(feature = "serde", serde(with = "crate::number"))]
     pub(crate) learning_rate: f64,
     pub(crate) optimizer: Optimizer,
     pub(crate) schedule: Schedule,
     pub(crate) resample: bool,
     pub(crate) seed: u64,
 }
+
+getters!(Fit {
+    steps: usize,
+    batch: usize,
+    learning_rate: f64,
+    optimizer: Optimizer,
+    schedule: Schedule,
+    resample: bool,
+    seed: u64,
+});
 
 impl Default for Fit {
     fn default() -> Self {

@@ -1,6 +1,7 @@
 //! Drawing points from a flow, and drawing the flow itself.
 
 use ndarray::Array2;
+use ndarray_rand::RandomExt;
 use rand::distr::{Distribution, Open01};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -17,9 +18,16 @@ impl Flow {
     /// # Errors
     /// If the points would have more than 2²⁸ coordinates in all.
     pub fn sample(&self, count: usize, seed: u64) -> Result<Array2<f64>> {
+        self.sample_with(count, &mut Xoshiro256PlusPlus::seed_from_u64(seed))
+    }
+
+    /// As [`sample`](Self::sample), from a generator of your own.
+    ///
+    /// # Errors
+    /// If the points would have more than 2²⁸ coordinates in all.
+    pub fn sample_with(&self, count: usize, rng: &mut (impl Rng + ?Sized)) -> Result<Array2<f64>> {
         Error::check_count("count", count, 0..=(1 << 28) / self.dim())?;
-        let points = self.draw(count, &mut Xoshiro256PlusPlus::seed_from_u64(seed));
-        Ok(Array2::from_shape_vec((count, self.dim()), points).expect("one row a point"))
+        Ok(self.draw(count, rng))
     }
 
     /// Replaces the parameters with random ones, for tests: the identity hides errors of sign.
@@ -45,16 +53,16 @@ impl Flow {
         Ok(())
     }
 
-    fn draw(&self, count: usize, rng: &mut (impl Rng + ?Sized)) -> Vec<f64> {
-        let mut points: Vec<f64> = (0..count * self.dim()).map(|_| rng.sample(Open01)).collect();
-        self.carry(&mut points);
+    fn draw(&self, count: usize, rng: &mut (impl Rng + ?Sized)) -> Array2<f64> {
+        let mut points = Array2::random_using((count, self.dim()), Open01, rng);
+        self.carry(points.as_slice_mut().expect("a new array has the standard layout"));
         points
     }
 }
 
 /// One point with the density p, as `rng.sample(&flow)`.
 ///
-/// The layers work on a tile of points at once, so [`Flow::sample`] is far cheaper for many.
+/// The layers work on a tile of points at once, so [`Flow::sample_with`] is far cheaper for many.
 ///
 /// ```
 /// use deep_ritz::Flow;
@@ -67,6 +75,6 @@ impl Flow {
 /// ```
 impl Distribution<Vec<f64>> for Flow {
     fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> Vec<f64> {
-        self.draw(1, rng)
+        self.draw(1, rng).into_iter().collect()
     }
 }

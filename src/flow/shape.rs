@@ -1,11 +1,12 @@
 //! The architecture of a flow.
 
+use crate::values::getters;
 use crate::{Error, Precision, Result};
 
 /// The architecture of a [`Flow`](super::Flow). The default is the paper's for two dimensions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "io", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "io", serde(default))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default))]
 #[must_use]
 pub struct FlowShape {
     pub(crate) layers: usize,
@@ -14,6 +15,14 @@ pub struct FlowShape {
     pub(crate) blocks: usize,
     pub(crate) precision: Precision,
 }
+
+getters!(FlowShape {
+    layers: usize,
+    width: usize,
+    cells: usize,
+    blocks: usize,
+    precision: Precision,
+});
 
 impl Default for FlowShape {
     fn default() -> Self {

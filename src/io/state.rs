@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::Fault;
 use super::archive::Tensors;
 use super::verdict::StoredVerdict;
+use crate::number::Number;
 use crate::solver::State;
-use crate::tape::store::Number;
 use crate::{Density, Flow, Round};
 
 #[derive(Clone, Serialize, Deserialize)]

@@ -1,5 +1,5 @@
 use super::digest;
-use crate::tape::store::Number;
+use crate::number::Number;
 
 #[test]
 fn every_number_survives() {

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Fault;
-use crate::tape::store::Number;
+use crate::number::Number;
 use crate::{Status, Verdict};
 
 #[derive(Clone, Serialize, Deserialize)]

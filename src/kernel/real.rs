@@ -1,9 +1,12 @@
 //! The two floating-point types, and the constants that their elementary functions need.
 
 use fearless_simd::{Simd, SimdFloat, SimdFloatElement, f32x16, f64x8};
+use num_traits::{AsPrimitive, FromPrimitive};
 
 /// `f32` or `f64`. Polynomials list their coefficients from the constant term up.
-pub(crate) trait Real: SimdFloatElement + Send + Sync + 'static {
+pub(crate) trait Real:
+    SimdFloatElement + FromPrimitive + AsPrimitive<f64> + Send + Sync
+{
     /// 512 bits of them. Where registers are shorter, each operation becomes several independent
     /// ones side by side, which fill the gaps in a polynomial's chain of dependent operations.
     type Line<S: Simd>: SimdFloat<S, Element = Self>;
@@ -28,9 +31,16 @@ pub(crate) trait Real: SimdFloatElement + Send + Sync + 'static {
     const ATANH: &[f64];
 
     /// The nearest number to `x`.
-    fn of(x: f64) -> Self;
+    #[inline(always)]
+    fn of(x: f64) -> Self {
+        Self::from_f64(x).expect("a float that is too large becomes infinite")
+    }
+
     /// The same number as an `f64`.
-    fn wide(self) -> f64;
+    #[inline(always)]
+    fn wide(self) -> f64 {
+        self.as_()
+    }
 }
 
 /// Minimax fits, apart from the series of atanh.
@@ -47,16 +57,6 @@ impl Real for f32 {
     const EXP: &[f64] =
         &[0.5000000062, 0.16666542861, 0.041666281611, 0.0083666016002, 0.0013946481145];
     const ATANH: &[f64] = &odd_reciprocals::<4>();
-
-    #[inline(always)]
-    fn of(x: f64) -> Self {
-        x as f32
-    }
-
-    #[inline(always)]
-    fn wide(self) -> f64 {
-        self.into()
-    }
 }
 
 /// Taylor series, cut where the next term is below rounding.
@@ -72,16 +72,6 @@ impl Real for f64 {
     const COS: &[f64] = &taylor::<10>(2, 2, -1.0);
     const EXP: &[f64] = &taylor::<12>(2, 1, 1.0);
     const ATANH: &[f64] = &odd_reciprocals::<10>();
-
-    #[inline(always)]
-    fn of(x: f64) -> Self {
-        x
-    }
-
-    #[inline(always)]
-    fn wide(self) -> f64 {
-        self
-    }
 }
 
 /// signⁱ⁺¹ / (first + i·stride)! for i = 0 … N − 1.

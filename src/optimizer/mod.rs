@@ -15,7 +15,7 @@ use soap::Soap;
 
 /// How a gradient g becomes a step.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "io", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Optimizer {
     /// θ ← θ − rate · m̂/(√v̂ + ε), where m̂ and v̂ are running means of g and g², with the

@@ -6,7 +6,7 @@ const SOBOL_DIMS: usize = sobol_burley::NUM_DIMENSIONS as usize;
 
 /// How points are spread over the unit cube before they are mapped to a domain.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "io", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Sequence {
     /// Independent uniform points. The error of a mean of N falls as 1/√N.

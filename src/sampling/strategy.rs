@@ -6,7 +6,7 @@ use crate::{Flow, Result};
 
 /// The density of the next round, given the flow that was just fitted.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "io", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Strategy {
     /// 1/|Ω|, with no flow: the original Deep Ritz method.
@@ -14,9 +14,9 @@ pub enum Strategy {
     /// The flow alone: the paper's Algorithm 1.
     Flow,
     /// ε·flow + (1 − ε)·uniform: Algorithm 2.
-    Mixture(f64),
+    Mixture(#[cfg_attr(feature = "serde", serde(with = "crate::number"))] f64),
     /// ε·flow + (1 − ε)·the previous round's density: Algorithm 3.
-    History(f64),
+    History(#[cfg_attr(feature = "serde", serde(with = "crate::number"))] f64),
     /// Equal shares of the uniform density and every flow so far. A training set keeps all its
     /// points and gains as many from the new flow as it began with; all are weighted anew.
     Growing,

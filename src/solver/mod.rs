@@ -11,6 +11,7 @@ mod fields;
 mod gauge;
 mod inspect;
 mod loss;
+mod memory;
 mod plan;
 mod reference;
 mod review;

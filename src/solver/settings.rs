@@ -7,7 +7,7 @@ use crate::{Error, Fit, FlowShape, Optimizer, Precision, Result, Schedule, Seque
 
 /// What the flow is fitted to between rounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "io", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Guide {
     /// |G|, as in the paper. It changes when a constant is added to G.
@@ -16,20 +16,24 @@ pub enum Guide {
     Gradient,
 }
 
-/// Declares each setting once: its field, its default and its builder method.
+/// Declares each setting once: its field, its default, its builder method and its getter.
+///
+/// `with` names the module that serde stores it through.
 macro_rules! settings {
-    ($($(#[$doc:meta])* $name:ident: $Type:ty = $default:expr, from $Given:ty;)*) => {
+    ($($(#[$doc:meta])* $name:ident: $Type:ty = $default:expr, from $Given:ty $(, with $with:literal)?;)*) => {
         /// How a [`Problem`](crate::Problem) is solved. The default needs no tuning.
         ///
         /// A default that is described as automatic depends on the dimension and on what the solver
         /// measures. Values out of range are refused by [`Solver::new`](super::Solver::new).
         #[derive(Clone, Debug, PartialEq)]
-        #[cfg_attr(feature = "io", derive(serde::Serialize, serde::Deserialize))]
-        #[cfg_attr(feature = "io", serde(default))]
+        #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+        #[cfg_attr(feature = "serde", serde(default))]
         #[must_use]
         pub struct Settings {
-            $(pub(crate) $name: $Type,)*
+            $($(#[cfg_attr(feature = "serde", serde(with = $with))])? pub(crate) $name: $Type,)*
         }
+
+        crate::values::getters!(Settings { $($name: $Type,)* });
 
         impl Default for Settings {
             fn default() -> Self {
@@ -56,7 +60,7 @@ settings! {
     /// By default there is a fixed budget of work, and the run ends early at the default tolerance.
     steps: Option<usize> = None, from usize;
     /// The estimated relative error at which to stop. Default automatic.
-    tolerance: Option<f64> = None, from f64;
+    tolerance: Option<f64> = None, from f64, with "crate::number";
     /// Fits the schedule into this time, so that the rate still decays. The result then depends
     /// on the machine's speed. Default none.
     time_limit: Option<Duration> = None, from Duration;
@@ -69,7 +73,7 @@ settings! {
     /// Its residual blocks, of two layers each. Default automatic.
     blocks: Option<usize> = None, from usize;
     /// Its initial weights are N(0, gain²/inputs), and its biases U(−1, 1). Default ½.
-    gain: f64 = 0.5, from f64;
+    gain: f64 = 0.5, from f64, with "crate::number";
     /// Its arithmetic. Default [`Precision::F32`].
     precision: Precision = Precision::F32, from Precision;
     /// Whether to shift and scale the unknowns to order one. Default `true`.
@@ -80,7 +84,7 @@ settings! {
     /// Default [`Optimizer::Soap`].
     optimizer: Optimizer = Optimizer::Soap, from Optimizer;
     /// The peak learning rate. Default 0.007.
-    learning_rate: f64 = 7e-3, from f64;
+    learning_rate: f64 = 7e-3, from f64, with "crate::number";
     /// The course of the rate in each round. Default [`Schedule::WarmupDecay`].
     schedule: Schedule = Schedule::WarmupDecay, from Schedule;
     /// The interior points of one step. Default automatic.
@@ -93,7 +97,7 @@ settings! {
     training_set: Option<usize> = None, from usize;
     /// Imposes Dirichlet data by β·mean (u − g)², with its bias of order 1/β. By default a method
     /// of Nitsche's kind is used, which has neither.
-    penalty: Option<f64> = None, from f64;
+    penalty: Option<f64> = None, from f64, with "crate::number";
     /// Whether to blend in the control variate, where it is valid and lowers the variance.
     /// Default `true`.
     control_variate: bool = true, from bool;
@@ -145,6 +149,7 @@ impl Settings {
         self.flow.map_or(Ok(()), |shape| shape.check(dim))?;
         self.flow_fit.check()?;
         self.strategy.check()?;
+        super::memory::check(self, dim)?;
         Level::requested().map(drop)
     }
 }

@@ -4,11 +4,14 @@ use std::fmt;
 
 /// How a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "lowercase"))]
 #[non_exhaustive]
 pub enum Status {
     /// The estimated error is within the tolerance, if one was set, or else below 1%.
     Converged,
     /// The steps or the time ran out first. The warnings say what to change.
+    #[cfg_attr(feature = "serde", serde(rename = "not converged"))]
     NotConverged,
     /// The run is not over: an observer stopped it, or this is a snapshot.
     Stopped,
@@ -18,6 +21,7 @@ pub enum Status {
 
 /// Measurements of a solution on points that it was not trained on.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Verdict {
     /// How the run ended.
@@ -25,21 +29,28 @@ pub struct Verdict {
     /// The steps taken.
     pub steps: usize,
     /// ∫G with the Neumann and Robin terms, and without any penalty. For eigenpairs, ½Σλ.
+    #[cfg_attr(feature = "serde", serde(with = "crate::number"))]
     pub energy: f64,
     /// Its standard error, from independent sets of points.
+    #[cfg_attr(feature = "serde", serde(with = "crate::number"))]
     pub energy_stderr: f64,
     /// The root mean square of u − g on the Dirichlet parts, in the units of u.
+    #[cfg_attr(feature = "serde", serde(with = "crate::number"))]
     pub boundary_misfit: f64,
     /// The effective sample size of the [`Guide`](crate::Guide) under the training density, as a
     /// share of the points. At 1 they are placed ideally.
+    #[cfg_attr(feature = "serde", serde(with = "crate::number"))]
     pub effective_share: f64,
     /// An indicator of the L² error relative to the variation of u, or of the eigenvalues' relative
     /// error. It is not a bound. It comes from how far u moved in the last round, and is raised if
     /// the equation or the boundary data is plainly not met.
+    #[cfg_attr(feature = "serde", serde(with = "crate::number"))]
     pub estimated_error: f64,
     /// The weight α in [0, 1] that the control variate had at the end.
+    #[cfg_attr(feature = "serde", serde(with = "crate::number"))]
     pub control_variate: f64,
     /// The eigenvalues in rising order, if they were asked for.
+    #[cfg_attr(feature = "serde", serde(with = "crate::number"))]
     pub eigenvalues: Vec<f64>,
     /// What is wrong, and which setting to change.
     pub warnings: Vec<String>,

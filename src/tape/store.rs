@@ -6,39 +6,11 @@ use super::elementwise::{Binary, Unary};
 use super::graph::{Kind, Node, Op};
 use super::recording::{cast, push};
 use super::{Expr, Function, Layer};
+use crate::number::Number;
 use crate::{Error, Result};
 
 /// The most rows of all nodes together, which bounds the memory that a replay takes.
 const MOST_ROWS: usize = 1 << 21;
-
-/// An `f64` that is written as text where JSON has no number for it: `inf`, `-inf` and `NaN`.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(into = "Spelling", try_from = "Spelling")]
-pub(crate) struct Number(pub f64);
-
-#[derive(Serialize, Deserialize)]
-#[serde(untagged)]
-enum Spelling {
-    Finite(f64),
-    Word(String),
-}
-
-impl From<Number> for Spelling {
-    fn from(Number(x): Number) -> Self {
-        if x.is_finite() { Self::Finite(x) } else { Self::Word(x.to_string()) }
-    }
-}
-
-impl TryFrom<Spelling> for Number {
-    type Error = std::num::ParseFloatError;
-
-    fn try_from(spelling: Spelling) -> Result<Self, Self::Error> {
-        match spelling {
-            Spelling::Finite(x) => Ok(Self(x)),
-            Spelling::Word(word) => word.parse().map(Self),
-        }
-    }
-}
 
 /// A [`Function`]. Its dense layers are numbered in the order of [`Function::layers`].
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -15,7 +15,7 @@ use plan::Plan;
 
 /// The arithmetic inside the networks. Coordinates, data and energies are always `f64`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "io", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Precision {
     /// Twice as fast, and enough for errors down to about 1e-6.
