@@ -5,6 +5,7 @@ use std::fs::File;
 use std::io::{Read, Write};
 use std::path::Path;
 
+use deep_ritz::file::{Rows, Table, TableError};
 use deep_ritz::ndarray::{Array2, ArrayView2};
 use deep_ritz::{Error, Solution, Status};
 use rayon::prelude::*;
@@ -13,7 +14,6 @@ use crate::arguments::Eval;
 use crate::console::warn;
 use crate::failure::{Failure, Outcome};
 use crate::folder::{CHECKPOINT, SOLUTION};
-use crate::points::{Points, coordinate_name};
 
 /// About how many numbers are written for one batch, and how many rows one thread formats at a time.
 const BATCH: usize = 1 << 16;
@@ -23,14 +23,19 @@ pub fn run(arguments: &Eval) -> Outcome {
     let solution = load(&arguments.run)?;
     let (name, input) = open(&arguments.points)?;
     let wrong = |fault: String| Failure::Input(format!("{name}: {fault}"));
-    let (dim, columns) = (solution.domain().dim(), columns(&solution, arguments.gradient));
-    let mut points = Points::new(input, dim).map_err(wrong)?;
-    points.remarks().iter().for_each(|remark| warn(format_args!("{name}: {remark}")));
+    let unreadable = |error: TableError| wrong(error.to_string());
+    let axes = coordinate_names(solution.domain().dim());
+    let columns = columns(&axes, solution.names(), arguments.gradient);
+    let mut table = Table::named(input, &axes, &[]).map_err(unreadable)?;
+    let remark = |remark: &String| warn(format_args!("{name}: {remark}"));
+    let early_remarks = table.remarks();
+    early_remarks.iter().for_each(remark);
 
     let (mut outside, mut singular) = (Tally::default(), Tally::default());
     let (mut header, mut stdout) = (columns.join(",") + "\n", std::io::stdout().lock());
     loop {
-        let (lines, x) = points.batch(BATCH.div_ceil(columns.len())).map_err(wrong)?;
+        let Rows { lines, values: x, .. } =
+            table.rows(BATCH.div_ceil(columns.len())).map_err(unreadable)?;
         let values = solution.evaluate(x.view()).map_err(|e| wrong(locate(e, &lines, x.view())))?;
         let slopes = gradients(&solution, x.view(), arguments.gradient)?;
         for (k, &line) in lines.iter().enumerate() {
@@ -44,6 +49,7 @@ pub fn run(arguments: &Eval) -> Outcome {
             break;
         }
     }
+    table.remarks().iter().filter(|late| !early_remarks.contains(late)).for_each(remark);
     outside.report(&name, "outside the domain, where the solution means nothing");
     singular.report(&name, "where the gradient is not finite, and is written as NaN");
     stdout.flush().map_err(Failure::of_stdout)
@@ -76,10 +82,14 @@ fn open(path: &Path) -> Outcome<(String, Box<dyn Read>)> {
     Ok((name, Box::new(file)))
 }
 
+/// x, y and z in up to three dimensions, and x1, x2, … in more.
+fn coordinate_names(dim: usize) -> Vec<String> {
+    let name = |i: usize| if dim <= 3 { ["x", "y", "z"][i].into() } else { format!("x{}", i + 1) };
+    (0..dim).map(name).collect()
+}
+
 /// The coordinates, the unknowns, and then the derivatives of each unknown.
-fn columns(solution: &Solution, gradient: bool) -> Vec<String> {
-    let (dim, names) = (solution.domain().dim(), solution.names());
-    let axes: Vec<_> = (0..dim).map(|i| coordinate_name(i, dim)).collect();
+fn columns(axes: &[String], names: &[String], gradient: bool) -> Vec<String> {
     let derivatives = names.iter().flat_map(|u| axes.iter().map(move |x| format!("d{u}/d{x}")));
     let all = axes.iter().chain(names).cloned().chain(derivatives.filter(|_| gradient));
     let quote = |name: String| match name.contains([',', '"', '\n', '\r']) {

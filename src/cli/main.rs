@@ -8,7 +8,6 @@ mod failure;
 mod folder;
 mod history;
 mod paper;
-mod points;
 mod results;
 mod solve;
 mod train;

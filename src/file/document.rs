@@ -29,10 +29,17 @@ fn invalid(text: &str, error: &toml::de::Error) -> FileError {
     let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
     let line = before.rsplit('\n').next().unwrap_or_default();
     let bare = line.split_once('=').is_some_and(|(_, value)| !value.contains(['"', '\'', '{']));
-    let hint = if bare {
-        "; a formula needs quotes, and a number a decimal point, not a comma"
-    } else {
-        ""
+    let at_fault = error.span().and_then(|span| text.get(span)).unwrap_or_default();
+    let is_table_again =
+        error.message().contains("duplicate") && line.trim_start().starts_with('[');
+    let hint = match at_fault.trim_matches(['[', ']', ' ']) {
+        "boundary" if is_table_again => "; begin each part with [[boundary]], in double brackets",
+        _ if is_table_again => "; write this table once, with all its keys",
+        _ if bare => {
+            "; a formula needs quotes, and a number has a decimal point, not a comma, and no \
+             thousands separators"
+        }
+        _ => "",
     };
     FileError::new(format!("invalid TOML: {}{hint}", error.message())).pointing(error.span())
 }
@@ -75,7 +82,11 @@ impl<'a> Entry<'a> {
     }
 
     pub fn expected(&self, what: &str) -> FileError {
-        self.error(format!("`{}` must be {what}", self.key))
+        let is_quoted_number =
+            self.value.get_ref().as_str().is_some_and(|text| text.parse::<f64>().is_ok());
+        let hint =
+            if is_quoted_number && what.contains("number") { ", without quotes" } else { "" };
+        self.error(format!("`{}` must be {what}{hint}", self.key))
     }
 
     /// The entries of a table, in the order of the file.
@@ -136,6 +147,12 @@ impl<'a> Entry<'a> {
 
     /// A whole number that is not negative. It may be written `1e4`.
     pub fn count<T: TryFrom<i128>>(&self) -> Outcome<T> {
+        let is_grouped = |(_, rest): (&str, &str)| rest.len() == 3 && rest.parse::<u16>().is_ok();
+        if self.raw().split_once('.').is_some_and(is_grouped) {
+            let (raw, joined) = (self.raw(), self.raw().replace('.', ""));
+            let what = format!("a whole number, and the point in {raw} marks decimals");
+            return Err(self.expected(&format!("{what}; for thousands, write {joined}")));
+        }
         let whole = || self.number().ok().filter(|x| x.fract() == 0.0).map(|x| x as i128);
         let count = self.integer().or_else(whole).and_then(|count| count.try_into().ok());
         count.ok_or_else(|| self.expected("a whole number, from 0 to below 2^64"))

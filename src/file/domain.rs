@@ -4,6 +4,7 @@
 
 use super::error::{FileError, Outcome, Span};
 use super::formula::{Definitions, Formula, Parser, Symbol, Token, constant};
+use super::spelling::mistyped;
 use crate::Domain;
 
 const SHAPES: [&str; 5] = ["box", "cube", "ball", "polygon", "slit"];
@@ -105,11 +106,12 @@ fn shape(definitions: &Definitions, parser: &mut Parser) -> Outcome<Operand> {
     let open = parser.peek().span.clone();
     if !SHAPES.contains(&name) {
         let error = FileError::at(&span, format!("expected a shape: {}", SHAPES.join(", ")));
-        return Err(match name {
-            "circle" | "disc" | "disk" | "sphere" => error.meaning("ball"),
-            "interval" | "rectangle" | "square" | "cuboid" => error.meaning("box"),
-            _ => error.suggesting(name, SHAPES),
-        });
+        return Err(error.meaning(match name.to_lowercase().as_str() {
+            "circle" | "disc" | "disk" | "sphere" => Some("ball"),
+            "interval" | "rectangle" | "square" | "cuboid" => Some("box"),
+            "triangle" => Some("polygon"),
+            _ => mistyped(name, &SHAPES),
+        }));
     }
     let arguments = if parser.eat("(") { parser.arguments(&open)? } else { Vec::new() };
     build(definitions, name, &arguments, parser.since(span.start))

@@ -1,5 +1,6 @@
 //! What is wrong with a file, and where.
 
+use std::error::Error;
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
@@ -33,7 +34,7 @@ struct Details {
     span: Option<Span>,
     place: Option<Place>,
     path: Option<String>,
-    io: Option<Arc<io::Error>>,
+    cause: Option<Arc<dyn Error + Send + Sync>>,
 }
 
 #[derive(Clone, Debug)]
@@ -67,7 +68,7 @@ impl FileError {
 
     /// Why the file could not be read. Where there is no such error, the file's content is wrong.
     pub fn io_error(&self) -> Option<&io::Error> {
-        self.0.io.as_deref()
+        self.source()?.downcast_ref()
     }
 
     pub(super) fn new(message: impl ToString) -> Self {
@@ -83,9 +84,12 @@ impl FileError {
     }
 
     pub(super) fn unreadable(cause: io::Error) -> Self {
-        let mut error = Self::new(format!("cannot read the file: {cause}"));
-        error.0.io = Some(Arc::new(cause));
-        error
+        Self::new(format!("cannot read the file: {cause}")).because(cause)
+    }
+
+    pub(super) fn because(mut self, cause: impl Error + Send + Sync + 'static) -> Self {
+        self.0.cause = Some(Arc::new(cause));
+        self
     }
 
     pub(super) fn pointing(mut self, span: Option<Span>) -> Self {
@@ -93,22 +97,17 @@ impl FileError {
         self
     }
 
-    /// Suggests the first of the `known` names that is nearest to `name`, unless all are far.
+    /// Suggests the one of the `known` names that is nearest to `name`, unless all are far.
     pub(super) fn suggesting<S: AsRef<str>>(
-        mut self,
+        self,
         name: &str,
         known: impl IntoIterator<Item = S>,
     ) -> Self {
-        let name: String = name.to_lowercase().chars().take(64).collect();
-        let distance = |known: &S| strsim::osa_distance(&name, &known.as_ref().to_lowercase());
-        let nearest = known.into_iter().map(|known| (distance(&known), known)).min_by_key(|k| k.0);
-        let near = nearest.filter(|(distance, _)| *distance <= name.chars().count().div_ceil(2));
-        self.0.suggestion = near.map(|(_, known)| known.as_ref().into());
-        self
+        self.meaning(super::spelling::nearest(name, known))
     }
 
-    pub(super) fn meaning(mut self, name: &str) -> Self {
-        self.0.suggestion = Some(name.into());
+    pub(super) fn meaning(mut self, name: Option<impl AsRef<str>>) -> Self {
+        self.0.suggestion = name.map(|name| name.as_ref().into());
         self
     }
 
@@ -152,4 +151,10 @@ impl fmt::Display for FileError {
     }
 }
 
-impl std::error::Error for FileError {}
+/// The source is the system's error if the file could not be read, and the library's
+/// [`Error`](crate::Error) if that refused the problem or a setting.
+impl Error for FileError {
+    fn source(&self) -> Option<&(dyn Error + 'static)> {
+        Some(self.0.cause.as_deref()?)
+    }
+}

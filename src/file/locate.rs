@@ -6,7 +6,7 @@ use crate::Error;
 
 /// `error`, pointed at the value in `file` that is its likeliest cause.
 pub(super) fn locate(file: &Entry, error: &Error) -> FileError {
-    FileError::new(error).pointing(place(file, error))
+    FileError::new(error).pointing(place(file, error)).because(error.clone())
 }
 
 fn place(file: &Entry, error: &Error) -> Option<Span> {

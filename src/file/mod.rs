@@ -1,6 +1,6 @@
 //! Problems from TOML files, with formulas that compile onto the tape. Needs the feature `files`.
 //!
-//! `docs/problem-files.md` describes the format.
+//! `docs/problem-files.md` describes the format. [`Table`] reads columns of numbers.
 //!
 //! ```
 //! use deep_ritz::file::ProblemFile;
@@ -25,7 +25,9 @@ mod fingerprint;
 mod formula;
 mod locate;
 mod settings;
+mod spelling;
 mod statement;
+mod table;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -42,6 +44,7 @@ pub use domain::parse_domain;
 pub use error::FileError;
 use error::Outcome;
 use statement::Statement;
+pub use table::{Rows, Table, TableError};
 
 const KEYS: [&str; 8] =
     ["domain", "unknowns", "periodic", "exact", "let", "equation", "boundary", "solver"];

@@ -1,6 +1,8 @@
 //! The operations on single numbers. Each lists its value and its derivatives, once; the chain
 //! rule in [`derivative`](super::derivative) makes tangents and adjoints of them.
 
+use std::f64::consts::FRAC_2_SQRT_PI;
+
 use super::Expr;
 use super::graph::{Kind, Op};
 use super::recording::{push, shape};
@@ -57,6 +59,8 @@ operations! {
     Sinh "sinh": x.sinh(), [x.cosh()];
     Cosh "cosh": x.cosh(), [x.sinh()];
     Tanh "tanh" (Tanh): x.tanh(), [Self::OneMinusSquare.of(y)];
+    Erf "erf": libm::erf(x), [FRAC_2_SQRT_PI * (-x * x).exp()];
+    Floor "floor": x.floor(), [0.0];
     OneMinusSquare "one_minus_square" (OneMinusSquare): 1.0 - x * x, [-2.0 * x];
     Confine "confine" (Confine): x.clamp(-1.0, 1.0), [1.0];
     Sin3 "sin3": x.sin().powi(3), [Self::Sin3Slope.of(x)];

@@ -50,7 +50,21 @@ impl Expr {
         sinh Sinh "sinh x.",
         cosh Cosh "cosh x.",
         tanh Tanh "tanh x.",
+        erf Erf "The error function, (2/√π) ∫₀ˣ exp(−t²) dt.",
+        floor Floor "The largest whole number that is at most x. Its derivative is 0.",
         sin3 Sin3 "sin³ x, the activation of the solution network.",
+    }
+
+    /// The logarithm to base 10.
+    pub fn log10(self) -> Self {
+        self.constant().map_or_else(|| self.ln() / std::f64::consts::LN_10, |x| x.log10().into())
+    }
+
+    /// 1 where x > 0, −1 where x < 0, and elsewhere x: 0 or NaN. Its derivative is 0.
+    pub fn sign(self) -> Self {
+        let sign = self.gt(0.0) - self.lt(0.0);
+        // Comparisons alone would turn NaN into 0.
+        sign.select(sign, self.abs().floor())
     }
 
     /// x to the power `exponent`. A whole exponent allows a negative x.
@@ -230,6 +244,26 @@ operators! {
     Mul mul MulAssign mul_assign,
     Div div DivAssign div_assign,
 }
+
+/// With `One` and `ScalarOperand`, this lets an ndarray of expressions sum and multiply.
+impl num_traits::Zero for Expr {
+    fn zero() -> Self {
+        0.0.into()
+    }
+
+    /// Whether it is the constant 0. An expression that only evaluates to 0 is not.
+    fn is_zero(&self) -> bool {
+        Self::is_zero(*self)
+    }
+}
+
+impl num_traits::One for Expr {
+    fn one() -> Self {
+        1.0.into()
+    }
+}
+
+impl ndarray::ScalarOperand for Expr {}
 
 impl<T: Into<Expr>> Sum<T> for Expr {
     fn sum<I: Iterator<Item = T>>(terms: I) -> Self {

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use ndarray::{Array2, ArrayView2};
 
-use super::elementwise::Binary;
+use super::elementwise::{Binary, Unary};
 use super::graph::{Id, Kind, Node, Op, ancestors};
 use super::recording::{cast, push, record};
 use super::{Columns, Expr, Layer, Precision, Program, Vector};
@@ -124,6 +124,7 @@ impl Function {
         use Binary::{Atan2, Less, LessEqual};
         let jumps = |op: &Op| {
             matches!(op, Op::Select | Op::Closure(_) | Op::Binary(Less | LessEqual | Atan2))
+                || *op == Op::Unary(Unary::Floor)
         };
         !self.nodes().iter().any(|node| jumps(&node.op))
     }

@@ -46,3 +46,11 @@ fn rows_come_out_while_others_still_go_in_and_a_closed_pipe_is_no_error() {
     assert!(!Reply::from(child.wait_with_output().unwrap()).ends(0, "").err.contains("error:"));
     endless.join().unwrap();
 }
+
+#[test]
+fn a_row_that_is_commented_out_gets_a_warning() {
+    let desk = desk("disabled");
+    desk.write("points.csv", ",0,1\n0,0.25,0.5\n# 1,0.1,0.1\n");
+    let reply = desk.run("eval u points.csv").ends(0, "line 3 is skipped as a comment");
+    assert!(reply.rows().len() == 1 && reply.rows()[0][..2] == [0.25, 0.5]);
+}

@@ -77,6 +77,14 @@ fn each_function_is_the_one_it_is_named_for() {
             ("sinh(x)", X.sinh()),
             ("cosh(x)", X.cosh()),
             ("tanh(x)", X.tanh()),
+            ("log10(x)", X.log10()),
+            ("floor(log10(1000))", 3.0),
+            ("pow(x, y) + pow(-x, 3)", X.powf(Y) - 0.027),
+            ("erf(x)", 0.3286267594591274),
+            ("diff(erf(x), x)", 2.0 / PI.sqrt() * (-X * X).exp()),
+            ("sign(x) + 10*sign(-y) + 100*sign(x - 0.3)", -9.0),
+            ("diff(sign(x - 0.3) + floor(x), x)", 0.0),
+            ("floor(10*y - 0.5) + floor(-x)", 5.0),
             ("exp(x)", X.exp()),
             ("log(x)", X.ln()),
             ("sqrt(x)", X.sqrt()),
@@ -172,4 +180,9 @@ fn powers_of_a_zero_gradient_have_zero_derivatives() {
 #[test]
 fn an_energy_need_not_be_defined_at_zero() {
     assert_close(energy("u*log(u - 250)", [X, Y, 260.0, 0.0, 0.0])[0], 260.0 * 10f64.ln(), "log");
+}
+
+#[test]
+fn a_let_may_keep_the_name_of_a_function_that_is_a_common_word() {
+    check("sign = -1\nfloor = 2\npow = 3", &[("sign*sign(-x) + floor(floor*y) + pow", 5.0)]);
 }

@@ -57,6 +57,9 @@ fn sizes_past_the_limits_are_refused() {
     assert_limit(&with_exact("x", &lets(10_000, |a| a)), "`let`s");
     assert_limit(&format!("{SQUARE}{}", "[[boundary]]\n".repeat(257)), "boundary parts");
     assert_limit(&with_exact(&format!("{}1{}", "sum(i, ".repeat(60), ")".repeat(60)), ""), "terms");
+    let nested = format!("{}tanh(x){}", "diff(".repeat(150), ", x)".repeat(150));
+    assert_limit(&with_exact(&nested, ""), "derivatives of one another: the limit is 32");
+    assert_limit(&with_exact("x", &lets(17, |a| format!("laplacian({a})"))), "of one another");
     let derivatives = lets(60, |a| format!("diff(exp({a})*sin({a}), x)"));
     assert_limit(&with_exact("x", &derivatives), "operations in a formula");
     let sweeps = "sum(i, sum(j, diff(w, x_j)))";

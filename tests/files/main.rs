@@ -9,6 +9,7 @@ mod refusals;
 mod saved;
 mod settings;
 mod solving;
+mod tables;
 
 use deep_ritz::file::{FileError, ProblemFile};
 

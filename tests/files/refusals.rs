@@ -105,6 +105,52 @@ fn names() {
 }
 
 #[test]
+fn a_hint_never_changes_the_mathematics() {
+    let hint =
+        |formula: &str| refuse(&crate::with_exact(formula, "")).suggestion().map(String::from);
+    for name in ["log2", "asinh", "acosh", "erfc", "cot", "sec", "sinc", "expm1", "sqr", "mean"] {
+        assert_eq!(hint(&format!("{name}(x)")), None, "{name}");
+    }
+    for (name, meant) in
+        [("Sin", "sin"), ("sqtr", "sqrt"), ("coss", "cos"), ("laplacain", "laplacian")]
+    {
+        assert_eq!(hint(&format!("{name}(x)")).as_deref(), Some(meant));
+    }
+    assert_eq!(hint("t"), None);
+    assert_eq!(refuse("domain = 'cone(3, 0, 1)'").suggestion(), None);
+}
+
+#[test]
+fn habits_from_other_languages() {
+    check(
+        SQUARE,
+        &[
+            ("exact = 'x > 0 §AND y > 0'", "`and` in lower case", None),
+            ("exact = '(x > 0 §Or y > 0)'", "`or` in lower case", None),
+            ("exact = '§NOT x > 0'", "`not` in lower case", None),
+            ("exact = '§AND(x > 0, y > 0)'", "write a and b", None),
+            ("exact = '1 §if x > 0 else 2'", "if(condition, then, otherwise)", None),
+            ("exact = 'x > 0 §? 1 : 2'", "if(condition, then, otherwise)", None),
+            ("exact = '2*§np.sin(x)'", "write `sin` without `np.`", None),
+            ("exact = '§math.pi'", "write `pi` without `math.`", None),
+            ("exact = '§x.y'", "write `x*y`", None),
+            ("exact = 'x§.^2'", "write `^` without the point", None),
+            ("exact = '§log2(x)'", "write log(a)/log(2)", None),
+            ("exact = '§gamma(x)'", "the functions are sin, cos", None),
+            ("exact = §'sign(sqrt(-x))'", "NaN", None),
+            ("[boundary]\nneumann = 0\n[§boundary]\ndirichlet = 0", "[[boundary]]", None),
+            ("[boundary]\nneumann = 0\n[[§boundary]]\ndirichlet = 0", "[[boundary]]", None),
+            ("[let]\na = 0\n[§let]\nb = 0", "write this table once", None),
+            ("solver.steps = §'100'", "without quotes", None),
+            ("solver.steps = §10.000", "for thousands, write 10000", None),
+            ("solver.rounds = [200, §1.500]", "for thousands, write 1500", None),
+            ("solver.steps = 10§,000", "no thousands separators", None),
+        ],
+    );
+    check("domain = ", &[("'box((0§,0),(1,1))'", "a point or a vector in square ones", None)]);
+}
+
+#[test]
 fn syntax_and_types() {
     check(
         &format!("{SQUARE}equation.energy = "),

@@ -8,6 +8,9 @@ use crate::Expr;
 use crate::file::error::{FileError, Outcome, Span};
 use crate::tape::{forward, grad};
 
+/// The highest order of a derivative. Each is dearer than the last, so this is checked first.
+const MOST_ORDER: usize = 32;
+
 impl Recorder<'_> {
     pub fn derivative(
         &mut self,
@@ -18,6 +21,10 @@ impl Recorder<'_> {
         let outer = std::mem::take(&mut self.uses);
         let f = self.value(&arguments[0])?;
         check_differentiable(self.uses, kind, span)?;
+        self.uses.order += if kind == Derivative::Laplacian { 2 } else { 1 };
+        if self.uses.order > MOST_ORDER {
+            return Err(FileError::limit(span, "derivatives of one another", MOST_ORDER));
+        }
         self.uses.gradient = self.uses.unknown;
         self.uses |= outer;
         self.differentiate(kind, f, arguments, span)

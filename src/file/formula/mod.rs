@@ -2,6 +2,7 @@
 
 mod calculus;
 mod definitions;
+mod foreign;
 mod names;
 mod parse;
 mod record;

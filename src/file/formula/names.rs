@@ -3,15 +3,18 @@
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
+use super::foreign::{self, Advice};
 use super::token::is_name;
 use super::tree::{Axis, Term};
 use crate::Expr;
 use crate::file::error::{FileError, Outcome, Span};
+use crate::file::spelling::mistyped;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Builtin {
     Unary(fn(Expr) -> Expr),
     Atan2,
+    Pow,
     Min,
     Max,
     If,
@@ -30,7 +33,7 @@ pub(super) enum Derivative {
     Laplacian,
 }
 
-const FUNCTIONS: [(&str, Builtin); 25] = [
+const FUNCTIONS: [(&str, Builtin); 30] = [
     ("sin", Builtin::Unary(Expr::sin)),
     ("cos", Builtin::Unary(Expr::cos)),
     ("tan", Builtin::Unary(Expr::tan)),
@@ -42,8 +45,13 @@ const FUNCTIONS: [(&str, Builtin); 25] = [
     ("tanh", Builtin::Unary(Expr::tanh)),
     ("exp", Builtin::Unary(Expr::exp)),
     ("log", Builtin::Unary(Expr::ln)),
+    ("log10", Builtin::Unary(Expr::log10)),
     ("sqrt", Builtin::Unary(Expr::sqrt)),
     ("abs", Builtin::Unary(Expr::abs)),
+    ("erf", Builtin::Unary(Expr::erf)),
+    ("sign", Builtin::Unary(Expr::sign)),
+    ("floor", Builtin::Unary(Expr::floor)),
+    ("pow", Builtin::Pow),
     ("atan2", Builtin::Atan2),
     ("min", Builtin::Min),
     ("max", Builtin::Max),
@@ -59,24 +67,19 @@ const FUNCTIONS: [(&str, Builtin); 25] = [
 ];
 
 /// Built-in names that are also common words for data, and so are left to whoever wants them.
-const YIELDING: [&str; 3] = ["normal", "norm", "div"];
+/// A call still means the function.
+const YIELDING: [&str; 8] = ["normal", "norm", "div", "log10", "erf", "sign", "floor", "pow"];
 
 impl Builtin {
     pub fn named(name: &str, span: &Span) -> Outcome<Self> {
-        function(name).ok_or_else(|| {
-            let error = FileError::at(span, format!("unknown function `{name}`"));
-            match name {
-                "ln" => error.meaning("log"),
-                "where" => error.meaning("if"),
-                _ => error.suggesting(name, FUNCTIONS.map(|function| function.0)),
-            }
-        })
+        function(name).ok_or_else(|| unknown_function(name, span))
     }
 
     /// How many arguments it takes, and what they are.
     pub fn signature(self) -> (RangeInclusive<usize>, &'static str) {
         match self {
             Self::Atan2 => (2..=2, "(y, x)"),
+            Self::Pow => (2..=2, "(base, exponent)"),
             Self::Min | Self::Max => (2..=usize::MAX, "(a, b, …)"),
             Self::If => (3..=3, "(condition, then, otherwise)"),
             Self::Sum | Self::Prod => (2..=2, "(i, f)"),
@@ -89,6 +92,17 @@ impl Builtin {
 
 fn function(name: &str) -> Option<Builtin> {
     FUNCTIONS.iter().find(|function| function.0 == name).map(|function| function.1)
+}
+
+/// It suggests only a name that means the same function.
+fn unknown_function(name: &str, span: &Span) -> FileError {
+    let refuse = |hint: &str| FileError::at(span, format!("unknown function `{name}`{hint}"));
+    let known = FUNCTIONS.map(|function| function.0);
+    match foreign::function(name).or_else(|| mistyped(name, &known).map(Advice::Rename)) {
+        Some(Advice::Rename(ours)) => refuse("").meaning(Some(ours)),
+        Some(Advice::Write(formula)) => refuse(&format!("; write {formula}")),
+        None => refuse(&format!("; the functions are {}", known.join(", "))),
+    }
 }
 
 /// The axis, counting from 0, of `x`, `y`, `z` or `x1`, `x2`, ….
@@ -164,15 +178,19 @@ impl Names {
                 function.signature().1
             ));
         }
+        if let Some(advice) = foreign::operator(name) {
+            return refuse(advice);
+        }
         let hint = match (name, name.strip_prefix("x_")) {
             ("exact", _) => {
                 let remedy = "to share its formula, give that a name under [let]";
                 return refuse(format!("`exact` only serves to report the error; {remedy}"));
             }
             ("e", _) => return refuse("unknown name `e`; write exp(1), or exp(…) for e^…".into()),
-            ("n", _) => return refuse("unknown name `n`".into()).meaning("normal"),
+            ("n", _) => return refuse("unknown name `n`".into()).meaning(Some("normal")),
             (_, Some(number)) if number.parse::<usize>().is_ok() => {
-                return refuse(format!("unknown name `{name}`")).meaning(&format!("x{number}"));
+                return refuse(format!("unknown name `{name}`"))
+                    .meaning(Some(format!("x{number}")));
             }
             (_, Some(i)) => format!("; it is a coordinate only inside sum({i}, …) or prod({i}, …)"),
             _ => String::new(),

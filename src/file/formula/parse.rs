@@ -1,5 +1,6 @@
 //! From tokens to a tree, by precedence climbing.
 
+use super::foreign;
 use super::names::{Builtin, Names, check_free};
 use super::token::{Symbol, Token, tokens};
 use super::tree::{Formula, Link, Node, Term};
@@ -213,8 +214,14 @@ impl<'a> Parser<'a> {
 
     /// The error for a token that cannot follow an operand.
     fn stray(&self, close: Option<&str>) -> FileError {
+        const MISSING: &str = "an operator is missing before this; a product needs `*`";
         let Token { symbol, span } = self.peek();
         let message = match (symbol, close) {
+            (Symbol::Sign(","), Some(")")) => {
+                "round brackets hold one value; write a point or a vector in square ones, as \
+                 [0, 1], and a decimal with a point, as 0.5"
+                    .into()
+            }
             (Symbol::Sign(","), _) => {
                 "unexpected comma; write a decimal with a point, as 0.5".into()
             }
@@ -223,7 +230,8 @@ impl<'a> Parser<'a> {
             (Symbol::Sign(")" | "]"), Some(close)) => format!("expected `{close}`"),
             (Symbol::Sign(")" | "]"), None) => "this bracket was never opened".into(),
             (Symbol::Sign("["), _) => "a vector has no index; use dot(…) or diff(…, x)".into(),
-            _ => "an operator is missing before this; a product needs `*`".into(),
+            (Symbol::Name(word), _) => foreign::operator(word).unwrap_or_else(|| MISSING.into()),
+            _ => MISSING.into(),
         };
         FileError::at(span, message)
     }

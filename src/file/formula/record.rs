@@ -37,6 +37,8 @@ pub(super) struct Uses {
     pub normal: bool,
     pub unknown: bool,
     pub gradient: bool,
+    /// The most derivatives that have been taken of one another in it.
+    pub order: usize,
 }
 
 impl std::ops::BitOrAssign for Uses {
@@ -44,6 +46,7 @@ impl std::ops::BitOrAssign for Uses {
         self.normal |= other.normal;
         self.unknown |= other.unknown;
         self.gradient |= other.gradient;
+        self.order = self.order.max(other.order);
     }
 }
 
@@ -265,6 +268,7 @@ impl Recorder<'_> {
         match function {
             Builtin::Unary(f) => self.scalar(first).map(|a| Value::Scalar(f(a))),
             Builtin::Atan2 => self.fold(arguments, Expr::atan2),
+            Builtin::Pow => self.fold(arguments, Expr::pow),
             Builtin::Min => self.fold(arguments, Expr::min),
             Builtin::Max => self.fold(arguments, Expr::max),
             Builtin::If => self.choose(arguments, span),

@@ -1,5 +1,6 @@
 //! The words and signs of a formula or a domain.
 
+use super::foreign;
 use crate::file::error::{FileError, Outcome, Span};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -41,9 +42,13 @@ pub(super) fn tokens(mut rest: Characters, end: Span) -> Outcome<Vec<Token>> {
                 rest = &rest[1..];
                 continue;
             }
+            '.' if matches!(rest, [_, ('*' | '/' | '^', _), ..]) => {
+                let message = format!("write `{}` without the point before it", rest[1].0);
+                return Err(FileError::at(&span(&rest[..2]), message));
+            }
             c if c.is_ascii_digit() || c == '.' => number(rest)?,
             'π' => (Symbol::Name("pi".into()), 1),
-            c if starts_name(c) => word(rest),
+            c if starts_name(c) => word(rest)?,
             c if c == '⁻' || SUPERSCRIPTS.contains(&c) => {
                 tokens.push(Token { symbol: Symbol::Sign("^"), span: rest[0].1.clone() });
                 exponent(rest)?
@@ -82,11 +87,17 @@ fn run(characters: Characters, belongs: impl Fn(char) -> bool) -> usize {
     characters.iter().take_while(|c| belongs(c.0)).count()
 }
 
-fn word(rest: Characters) -> (Symbol, usize) {
+fn word(rest: Characters) -> Outcome<(Symbol, usize)> {
     let length = run(rest, continues_name);
     let word = spelling(&rest[..length]);
+    if let [('.', _), after @ ..] = &rest[length..]
+        && after.first().is_some_and(|c| starts_name(c.0))
+    {
+        let after = spelling(&after[..run(after, continues_name)]);
+        return Err(FileError::at(&span(&rest[..=length]), foreign::dotted(&word, &after)));
+    }
     let keyword = KEYWORDS.into_iter().find(|&keyword| keyword == word);
-    (keyword.map_or(Symbol::Name(word), Symbol::Sign), length)
+    Ok((keyword.map_or(Symbol::Name(word), Symbol::Sign), length))
 }
 
 fn number(rest: Characters) -> Outcome<(Symbol, usize)> {
@@ -125,6 +136,8 @@ fn sign(rest: Characters) -> Outcome<(Symbol, usize)> {
         '!' | '~' => "; write `not`, or `!=`",
         '√' => "; write `sqrt(…)`",
         '∇' | '∂' | '∆' => "; write `grad(…)`, `diff(…, x)` or `laplacian(…)`",
+        '?' | ':' => "; a choice is written if(condition, then, otherwise)",
+        '%' => "; for a remainder, write a - b*floor(a/b)",
         '°' => "; angles are in radians",
         ';' => "; separate arguments by commas",
         '{' | '}' => "; group with `(` and `)`",

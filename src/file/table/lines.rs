@@ -5,19 +5,27 @@
 
 use std::io::{BufReader, Bytes, Chain, Cursor, Read};
 
-use super::Fault;
+use super::TableError;
 
 /// The longest line, in code units. This bounds the memory.
 const LONGEST: usize = 1 << 20;
 const CR: u32 = 13;
 const LF: u32 = 10;
 
+#[derive(Debug)]
 pub struct Line {
     /// Counting from 1.
     pub number: usize,
     pub text: String,
 }
 
+impl Line {
+    pub fn error(&self, why: impl Into<String>) -> TableError {
+        TableError::at(self.number, why)
+    }
+}
+
+#[derive(Debug)]
 pub struct Lines<R> {
     bytes: Bytes<BufReader<Chain<Cursor<Vec<u8>>, R>>>,
     /// The bytes of a code unit, and whether the highest comes first.
@@ -29,15 +37,17 @@ pub struct Lines<R> {
 }
 
 impl<R: Read> Lines<R> {
-    pub fn new(mut input: R) -> Result<Self, Fault> {
+    pub fn new(mut input: R) -> Result<Self, TableError> {
         let mut start = Vec::new();
-        input.by_ref().take(4).read_to_end(&mut start).map_err(unreadable)?;
+        input.by_ref().take(4).read_to_end(&mut start)?;
         // Without a byte-order mark, the zeros of the first character tell.
         let (width, big_endian) = match start[..] {
             [b'P', b'K', 3, 4] | [0xD0, 0xCF, 0x11, 0xE0] => {
-                return Err("it is a workbook or an archive; save the table as CSV".into());
+                return Err(TableError::new(
+                    "it is a workbook or an archive; save the table as CSV",
+                ));
             }
-            [0x1F, 0x8B, ..] => return Err("it is compressed; unpack it first".into()),
+            [0x1F, 0x8B, ..] => return Err(TableError::new("it is compressed; unpack it first")),
             [0xFF, 0xFE, 0, 0] | [_, 0, 0, 0] => (4, false),
             [0, 0, _, _] => (4, true),
             [0xFF, 0xFE, ..] | [_, 0, ..] => (2, false),
@@ -48,7 +58,7 @@ impl<R: Read> Lines<R> {
         Ok(Self { bytes, width, big_endian, number: 0, after_cr: false, units: Vec::new() })
     }
 
-    pub fn next(&mut self) -> Result<Option<Line>, Fault> {
+    pub fn next(&mut self) -> Result<Option<Line>, TableError> {
         self.number += 1;
         self.units.clear();
         loop {
@@ -60,7 +70,7 @@ impl<R: Read> Lines<R> {
                 None | Some(CR | LF) => break,
                 Some(0) => return Err(self.fault("this is binary data; save the table as CSV")),
                 Some(_) if self.units.len() == LONGEST => {
-                    return Err(self.fault("it is over a million characters; give one point a row"));
+                    return Err(self.fault("it is over a million characters; give each row a line"));
                 }
                 Some(unit) => self.units.push(unit),
             }
@@ -68,11 +78,11 @@ impl<R: Read> Lines<R> {
         Ok(Some(Line { number: self.number, text: self.text() }))
     }
 
-    fn unit(&mut self) -> Result<Option<u32>, Fault> {
+    fn unit(&mut self) -> Result<Option<u32>, TableError> {
         let mut unit = 0;
         for k in 0..self.width {
             let byte = match self.bytes.next() {
-                Some(byte) => u32::from(byte.map_err(unreadable)?),
+                Some(byte) => u32::from(byte?),
                 None if k == 0 => return Ok(None),
                 None => return Err(self.fault("the file ends in the middle of a character")),
             };
@@ -96,11 +106,7 @@ impl<R: Read> Lines<R> {
         text
     }
 
-    fn fault(&self, why: &str) -> Fault {
-        format!("line {}: {why}", self.number)
+    fn fault(&self, why: &str) -> TableError {
+        TableError::at(self.number, why)
     }
-}
-
-fn unreadable(cause: std::io::Error) -> Fault {
-    format!("it cannot be read: {cause}")
 }

@@ -1,5 +1,7 @@
 //! Cutting a line into cells.
 
+use super::number::is_number;
+
 /// The separators, in order of preference. The space stands for any run of white space.
 pub const SEPARATORS: [char; 5] = ['\t', ';', '|', ',', ' '];
 
@@ -12,14 +14,46 @@ pub fn split(line: &str, separator: char) -> Vec<&str> {
     cells
 }
 
+/// The number of cells, with the empty ones at the end.
+pub fn count(line: &str, separator: char) -> usize {
+    cut(if separator == ' ' { line.trim_end() } else { line }, separator).0.len()
+}
+
 /// Whether the line ends inside a quoted cell.
 pub fn is_open(line: &str, separator: char) -> bool {
     line.contains('"') && cut(line, separator).1
 }
 
-/// Whether the line has only empty cells, as a spreadsheet writes an empty row.
+/// Whether the line has only empty cells, as a spreadsheet writes an empty row, or is the fence
+/// around a table that was pasted from Markdown.
 pub fn is_blank(line: &str) -> bool {
-    pieces(line).next().is_none()
+    pieces(line).next().is_none() || line.starts_with("```")
+}
+
+/// Whether the line has nothing but numbers, whatever its separator.
+pub fn is_numeric(line: &str) -> bool {
+    pieces(line).all(is_number)
+}
+
+pub fn holds_number(line: &str) -> bool {
+    pieces(line).any(is_number)
+}
+
+pub fn numbers_in(row: &str, separator: char) -> usize {
+    split(row, separator).into_iter().filter(|cell| is_number(cell)).count()
+}
+
+/// The separator of a row. Between numbers alone, tabs count as spaces.
+pub fn separator_of(row: &str, is_one_column: bool) -> char {
+    if !is_numeric(row) {
+        let most = SEPARATORS.into_iter().rev().max_by_key(|&separator| numbers_in(row, separator));
+        return most.unwrap_or(' ');
+    }
+    let words = split(row, ' ');
+    let are_numbers = words.iter().all(|x| is_number(x) && !x.ends_with(','));
+    let has_decimal_commas = are_numbers && (words.len() > 1 || is_one_column && row.contains('"'));
+    let is_used = |&separator: &char| row.contains(separator) && !has_decimal_commas;
+    [';', '|', ','].into_iter().find(is_used).unwrap_or(' ')
 }
 
 /// What lies between all separators and quotes.

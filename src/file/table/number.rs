@@ -1,16 +1,36 @@
 //! Numbers with a decimal point or a decimal comma, but not both in one table.
 
-use super::Fault;
-
-/// The number in `cell` whichever its decimal mark, with a Unicode minus or Fortran's exponent.
-pub fn parse(cell: &str) -> Option<f64> {
+/// The number in `cell` whichever its decimal mark, with a Unicode minus, full-width digits or
+/// Fortran's exponent.
+fn parse(cell: &str) -> Option<f64> {
     let plain = |c| match c {
         ',' => '.',
         '−' | '–' | '‐' | '‑' | '－' => '-',
         'D' | 'd' => 'e',
+        '０'..='９' | '．' => char::from_u32(u32::from(c) - 0xFEE0).unwrap_or(c),
         c => c,
     };
     cell.parse().or_else(|_| cell.chars().map(plain).collect::<String>().parse()).ok()
+}
+
+pub fn is_number(cell: &str) -> bool {
+    parse(cell).is_some()
+}
+
+/// The number in `cell` if it has digits alone, as the label of a row has.
+pub fn whole(cell: &str) -> Option<u64> {
+    cell.parse::<u32>().ok().map(u64::from)
+}
+
+/// Whether `cell` is how some program says that a number is missing.
+fn is_missing(cell: &str) -> bool {
+    const WORDS: [&str; 6] = ["NA", "N/A", "<NA>", "null", "None", "missing"];
+    cell.starts_with('#') || WORDS.iter().any(|word| word.eq_ignore_ascii_case(cell))
+}
+
+/// Whether `cell` can be a name or a unit: it is no number, not even a mistyped or missing one.
+pub fn is_word(cell: &str) -> bool {
+    !is_missing(cell) && (!resembles(cell) || cell.starts_with("1/"))
 }
 
 /// Whether `cell` begins as a number does, so that it is more likely a typo than a name.
@@ -29,7 +49,7 @@ fn may_be_grouped(cell: &str, mark: char) -> bool {
 }
 
 /// The decimal mark of a table, once a number has shown it.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct Decimals(Option<char>);
 
 impl Decimals {
@@ -40,8 +60,12 @@ impl Decimals {
         }
     }
 
+    pub fn is_point(&self) -> bool {
+        self.0 == Some('.')
+    }
+
     /// The finite number in `cell`, in a table with this `separator`.
-    pub fn read(&mut self, cell: &str, separator: char) -> Result<f64, Fault> {
+    pub fn read(&mut self, cell: &str, separator: char) -> Result<f64, String> {
         let shown = || cell.chars().take(40).collect::<String>();
         let x = parse(cell).ok_or_else(|| match cell.matches(['.', ',']).count() {
             _ if cell.is_empty() => "is empty".into(),
@@ -73,5 +97,5 @@ impl Decimals {
 }
 
 fn mark(cell: &str) -> Option<char> {
-    cell.bytes().find(|byte| matches!(byte, b'.' | b',')).map(char::from)
+    cell.chars().find(|c| matches!(c, '.' | '．' | ',')).map(|c| if c == ',' { ',' } else { '.' })
 }
