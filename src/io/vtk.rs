@@ -9,7 +9,9 @@ use super::write_atomically;
 use crate::{Error, Result, Solution};
 
 /// VTK's numbers for a line, a quadrilateral and a hexahedron.
-const CELL_TYPES: [i32; 3] = [3, 9, 12];
+const BOX_TYPES: [i32; 3] = [3, 9, 12];
+/// And for a line, a triangle and a tetrahedron.
+const SIMPLEX_TYPES: [i32; 3] = [3, 5, 10];
 
 impl Solution {
     /// Writes the solution on a mesh of its domain, for ParaView, VisIt or meshio: a legacy VTK
@@ -20,14 +22,11 @@ impl Solution {
     /// finite at a point of the mesh, or the file cannot be written.
     pub fn save_vtk(&self, path: impl AsRef<Path>) -> Result<()> {
         let dim = self.domain().dim();
-        if dim > CELL_TYPES.len() {
+        if dim > BOX_TYPES.len() {
             return Err(Error::Limit { what: "dimensions for a VTK file", limit: 3 });
         }
-        let Mesh { points, cells } = Mesh::new(self.domain());
-        if cells.is_empty() {
-            return Err(Error::Domain("it is too thin for the grid of a VTK file".into()));
-        }
-        let (count, corners, cell_count) = (points.len() / dim, 1 << dim, cells.len() >> dim);
+        let Mesh { points, boxes, simplices, .. } = Mesh::new(self.domain())?;
+        let count = points.len() / dim;
         let rows = ArrayView2::from_shape((count, dim), &points).expect("one row a point");
         let values = self.evaluate(rows)?;
 
@@ -35,15 +34,25 @@ impl Solution {
             b"# vtk DataFile Version 4.2\ndeep-ritz\nBINARY\nDATASET UNSTRUCTURED_GRID\n".to_vec();
         let padded = points.chunks(dim).flat_map(|x| x.iter().copied().chain([0.0; 2]).take(3));
         section(&mut file, &format!("POINTS {count} double"), padded.map(f64::to_be_bytes));
-        let lists = cells.chunks(corners).flat_map(|cell| std::iter::once(&corners).chain(cell));
-        let heading = format!("CELLS {cell_count} {}", cell_count + cells.len());
-        section(&mut file, &heading, lists.map(|&n| (n as i32).to_be_bytes()));
-        let types = std::iter::repeat_n(CELL_TYPES[dim - 1].to_be_bytes(), cell_count);
-        section(&mut file, &format!("CELL_TYPES {cell_count}"), types);
+        let boxes = boxes.chunks(1 << dim).map(|cell| (BOX_TYPES[dim - 1], cell));
+        let simplices = simplices.chunks(dim + 1).map(|cell| (SIMPLEX_TYPES[dim - 1], cell));
+        let cells: Vec<_> = boxes.chain(simplices).collect();
+        let list = |&(_, cell): &(i32, &'_ [usize])| [&[cell.len()], cell].concat();
+        let lists: Vec<_> = cells.iter().flat_map(list).collect();
+        let heading = format!("CELLS {} {}", cells.len(), lists.len());
+        section(&mut file, &heading, lists.iter().map(|&n| (n as i32).to_be_bytes()));
+        let types = cells.iter().map(|cell| cell.0.to_be_bytes());
+        section(&mut file, &format!("CELL_TYPES {}", cells.len()), types);
         file.extend(format!("POINT_DATA {count}\n").bytes());
-        for (name, u) in self.names().iter().zip(values.columns()) {
-            let name = name.replace(char::is_whitespace, "_");
-            let heading = format!("SCALARS {name} double 1\nLOOKUP_TABLE default");
+        for (k, (name, u)) in self.names().iter().zip(values.columns()).enumerate() {
+            // VTK reads `%` as the start of an escape.
+            let name = name.replace(|c: char| c.is_whitespace() || c == '%', "_");
+            // By default it loads only the first block of scalars, but every array of a field.
+            let heading = match k {
+                0 => format!("SCALARS {name} double 1\nLOOKUP_TABLE default"),
+                1 => format!("FIELD unknowns {}\n{name} 1 {count} double", values.ncols() - 1),
+                _ => format!("{name} 1 {count} double"),
+            };
             section(&mut file, &heading, u.iter().map(|u| u.to_be_bytes()));
         }
         write_atomically(path, file)

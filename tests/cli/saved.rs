@@ -54,6 +54,17 @@ fn a_solution_that_calls_a_closure_is_refused() {
 }
 
 #[test]
+fn later_unknowns_go_into_a_vtk_field_since_only_one_block_of_scalars_is_loaded() {
+    let desk = Desk::new("vtk");
+    let solution = Solution::load(fixture("v1/elasticity/solution.safetensors")).unwrap();
+    solution.save_vtk(desk.path("u.vtk")).unwrap();
+    let (bytes, names) = (desk.bytes("u.vtk"), solution.names());
+    let text = String::from_utf8_lossy(&bytes);
+    assert_eq!(text.matches("\nSCALARS ").count(), 1);
+    assert!(text.contains(&format!("\nFIELD unknowns 1\n{} 1 ", names[1])));
+}
+
+#[test]
 fn a_custom_domain_is_saved_as_its_bounding_box() {
     struct Segment;
     impl Shape for Segment {
