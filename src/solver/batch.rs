@@ -33,7 +33,11 @@ impl Solver {
         let (size, round) = match self.settings.strategy {
             Strategy::Growing => (size * (density.flows().len() + 1), 0),
             // Between rounds, the flow is fitted on the set of the round that has just ended.
-            _ => (size, self.state.rounds.len() - usize::from(self.state.between_rounds)),
+            _ => {
+                let round = self.state.rounds.len() - usize::from(self.state.between_rounds);
+                let grown = size as f64 * self.settings.set_factor.powi(round as i32);
+                ((grown as usize).clamp(1, (1 << 27) / density.domain().dim()), round)
+            }
         };
         let seed = Stream::TrainingSet.seed(&self.settings, round);
         Some(self.set.get_or_init(|| density.draw(size, self.settings.sequence, seed)))

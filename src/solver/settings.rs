@@ -83,6 +83,8 @@ settings! {
     learning_rate: f64 = 7e-3, from f64;
     /// The course of the rate in each round. Default [`Schedule::WarmupDecay`].
     schedule: Schedule = Schedule::WarmupDecay, from Schedule;
+    /// Each round's peak rate is this many times that of the round before. Default 1.
+    rate_factor: f64 = 1.0, from f64;
     /// The interior points of one step. Default automatic.
     batch: Option<usize> = None, from usize;
     /// The boundary points of one step. Default automatic.
@@ -91,6 +93,9 @@ settings! {
     sequence: Sequence = Sequence::Sobol, from Sequence;
     /// Takes each batch from this many points, drawn once a round. By default all are fresh.
     training_set: Option<usize> = None, from usize;
+    /// Each round's training set is this many times as large as the one before, up to a gigabyte
+    /// of coordinates. [`Strategy::Growing`] has its own rule, and ignores it. Default 1.
+    set_factor: f64 = 1.0, from f64;
     /// Imposes Dirichlet data by β·mean (u − g)², with its bias of order 1/β. By default a method
     /// of Nitsche's kind is used, which has neither.
     penalty: Option<f64> = None, from f64;
@@ -131,6 +136,8 @@ impl Settings {
         }
         let numbers = [
             ("learning_rate", Some(self.learning_rate)),
+            ("rate_factor", Some(self.rate_factor)),
+            ("set_factor", Some(self.set_factor)),
             ("gain", Some(self.gain)),
             ("tolerance", self.tolerance),
             ("penalty", self.penalty),

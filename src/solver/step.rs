@@ -36,7 +36,8 @@ impl Solver {
             if !sums.outputs.iter().chain(&sums.gradient).all(|x| x.is_finite()) {
                 return Err(self.diagnose(&batch));
             }
-            self.descend(&sums, self.settings.schedule.share(done, length));
+            let peak = self.settings.rate_factor.powi(self.state.rounds.len() as i32);
+            self.descend(&sums, peak * self.settings.schedule.share(done, length));
         }
         Ok(())
     }

@@ -34,6 +34,8 @@ fn each_key_sets_its_setting() {
         boundary_batch = 7
         sequence = "random"
         training_set = 2_000
+        rate_factor = 0.5
+        set_factor = 2
         penalty = 5_00.0
         control_variate = false
         epsilon = 0.8
@@ -69,6 +71,8 @@ fn each_key_sets_its_setting() {
         .boundary_batch(7)
         .sequence(Sequence::Random)
         .training_set(2000)
+        .rate_factor(0.5)
+        .set_factor(2.0)
         .penalty(500.0)
         .control_variate(false)
         .strategy(Strategy::History(0.8))

@@ -83,6 +83,8 @@ fn bad_settings_are_named() {
         (base().rounds(vec![]), "rounds"),
         (base().rounds(vec![1]).steps(1), "steps"),
         (base().learning_rate(f64::NAN), "learning_rate"),
+        (base().rate_factor(0.0), "rate_factor"),
+        (base().set_factor(f64::INFINITY), "set_factor"),
         (base().penalty(-1.0), "penalty"),
         (base().strategy(Strategy::Mixture(1.5)), "share"),
         (base().strategy(Strategy::History(f64::NAN)), "share"),
