@@ -43,6 +43,17 @@ impl ResNet {
         randomize_hidden(&self.layers, &mut parameters, gain, rng);
         parameters
     }
+
+    /// Weights from N(0, 2/(inputs + outputs)) and zero biases (Glorot and Bengio, 2010).
+    pub(crate) fn glorot(&self, rng: &mut impl Rng) -> Vec<f64> {
+        let mut parameters = vec![0.0; self.head().range().end];
+        for layer in &self.layers {
+            let deviation = (2.0 / (layer.inputs + layer.outputs) as f64).sqrt();
+            let weights = layer.range().filter(|at| !layer.bias().contains(at));
+            weights.for_each(|at| parameters[at] = deviation * normal(rng));
+        }
+        parameters
+    }
 }
 
 /// Dense layers with tanh between them.

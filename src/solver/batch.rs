@@ -18,10 +18,13 @@ impl Solver {
     pub(super) fn batch(&self, seed: u64, wanted: &[bool]) -> Batch {
         let (setup, sequence) = (&self.engine.setup, self.settings.sequence);
         let (count, dim) = (setup.sizes.batch, setup.problem.dim());
-        let interior = match self.training_set() {
+        let mut interior = match self.training_set() {
             Some(set) => subset(set, dim, count, seed),
             None => self.state.density.draw(count, sequence, seed),
         };
+        if self.settings.plain_mean && self.state.density.flows().len() == 0 {
+            interior.weights.iter_mut().for_each(|weight| *weight /= setup.volume);
+        }
         let (count, seed) = (setup.sizes.boundary_batch, substream(seed, u64::MAX));
         Batch { interior, boundary: setup.problem.boundary_points(count, sequence, seed, wanted) }
     }

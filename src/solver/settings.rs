@@ -70,6 +70,9 @@ settings! {
     blocks: Option<usize> = None, from usize;
     /// Its initial weights are N(0, gain²/inputs), and its biases U(−1, 1). Default ½.
     gain: f64 = 0.5, from f64;
+    /// Starts it instead from weights N(0, 2/(inputs + outputs)), the head's too, and zero biases.
+    /// Default `false`.
+    glorot: bool = false, from bool;
     /// Its arithmetic. Default [`Precision::F32`].
     precision: Precision = Precision::F32, from Precision;
     /// Whether to shift and scale the unknowns to order one. Default `true`.
@@ -99,6 +102,10 @@ settings! {
     /// Imposes Dirichlet data by β·mean (u − g)², with its bias of order 1/β. By default a method
     /// of Nitsche's kind is used, which has neither.
     penalty: Option<f64> = None, from f64;
+    /// Leaves the factor |Ω| out of the interior's gradient while the points are uniform, as the
+    /// paper's first formula does. It is meant for use with a `penalty`, which then counts |Ω|
+    /// times as much. Default `false`.
+    plain_mean: bool = false, from bool;
     /// Whether to blend in the control variate, where it is valid and lowers the variance.
     /// Default `true`.
     control_variate: bool = true, from bool;

@@ -50,6 +50,9 @@ impl State {
         if setup.start == Start::Random {
             randomize(setup.network.head(), &mut parameters, 1.0, &mut rng);
         }
+        if settings.glorot {
+            parameters = setup.network.glorot(&mut rng);
+        }
         Self {
             step: 0,
             lengths,

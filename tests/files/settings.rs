@@ -41,6 +41,8 @@ fn each_key_sets_its_setting() {
         epsilon = 0.8
         strategy = "history"
         prefit = false
+        glorot = true
+        plain_mean = true
         guide = "energy"
         flow = { layers = 2, width = 9, cells = 5, blocks = 2, precision = "f64" }
         [solver.flow_fit]
@@ -77,6 +79,8 @@ fn each_key_sets_its_setting() {
         .control_variate(false)
         .strategy(Strategy::History(0.8))
         .prefit(false)
+        .glorot(true)
+        .plain_mean(true)
         .guide(Guide::Energy)
         .flow(FlowShape::default().layers(2).width(9).cells(5).blocks(2).precision(Precision::F64))
         .flow_fit(fit.schedule(Schedule::Constant).resample(false));
