@@ -18,10 +18,13 @@ impl Solver {
     pub(super) fn batch(&self, seed: u64, wanted: &[bool]) -> Batch {
         let (setup, sequence) = (&self.engine.setup, self.settings.sequence);
         let (count, dim) = (setup.sizes.batch, setup.problem.dim());
-        let interior = match self.training_set() {
+        let mut interior = match self.training_set() {
             Some(set) => subset(set, dim, count, seed),
             None => self.state.density.draw(count, sequence, seed),
         };
+        if self.settings.plain_mean && self.state.density.flows().len() == 0 {
+            interior.weights.iter_mut().for_each(|weight| *weight /= setup.volume);
+        }
         let (count, seed) = (setup.sizes.boundary_batch, substream(seed, u64::MAX));
         Batch { interior, boundary: setup.problem.boundary_points(count, sequence, seed, wanted) }
     }
@@ -33,7 +36,11 @@ impl Solver {
         let (size, round) = match self.settings.strategy {
             Strategy::Growing => (size * (density.flows().len() + 1), 0),
             // Between rounds, the flow is fitted on the set of the round that has just ended.
-            _ => (size, self.state.rounds.len() - usize::from(self.state.between_rounds)),
+            _ => {
+                let round = self.state.rounds.len() - usize::from(self.state.between_rounds);
+                let grown = size as f64 * self.settings.set_factor.powi(round as i32);
+                ((grown as usize).clamp(1, (1 << 27) / density.domain().dim()), round)
+            }
         };
         let seed = Stream::TrainingSet.seed(&self.settings, round);
         Some(self.set.get_or_init(|| density.draw(size, self.settings.sequence, seed)))

@@ -74,6 +74,9 @@ settings! {
     blocks: Option<usize> = None, from usize;
     /// Its initial weights are N(0, gain²/inputs), and its biases U(−1, 1). Default ½.
     gain: f64 = 0.5, from f64, with "crate::number";
+    /// Starts it instead from weights N(0, 2/(inputs + outputs)), the head's too, and zero biases.
+    /// Default `false`.
+    glorot: bool = false, from bool;
     /// Its arithmetic. Default [`Precision::F32`].
     precision: Precision = Precision::F32, from Precision;
     /// Whether to shift and scale the unknowns to order one. Default `true`.
@@ -87,6 +90,8 @@ settings! {
     learning_rate: f64 = 7e-3, from f64, with "crate::number";
     /// The course of the rate in each round. Default [`Schedule::WarmupDecay`].
     schedule: Schedule = Schedule::WarmupDecay, from Schedule;
+    /// Each round's peak rate is this many times that of the round before. Default 1.
+    rate_factor: f64 = 1.0, from f64, with "crate::number";
     /// The interior points of one step. Default automatic.
     batch: Option<usize> = None, from usize;
     /// The boundary points of one step. Default automatic.
@@ -95,9 +100,16 @@ settings! {
     sequence: Sequence = Sequence::Sobol, from Sequence;
     /// Takes each batch from this many points, drawn once a round. By default all are fresh.
     training_set: Option<usize> = None, from usize;
+    /// Each round's training set is this many times as large as the one before, up to a gigabyte
+    /// of coordinates. [`Strategy::Growing`] has its own rule, and ignores it. Default 1.
+    set_factor: f64 = 1.0, from f64, with "crate::number";
     /// Imposes Dirichlet data by β·mean (u − g)², with its bias of order 1/β. By default a method
     /// of Nitsche's kind is used, which has neither.
     penalty: Option<f64> = None, from f64, with "crate::number";
+    /// Leaves the factor |Ω| out of the interior's gradient while the points are uniform, as the
+    /// paper's first formula does. It is meant for use with a `penalty`, which then counts |Ω|
+    /// times as much. Default `false`.
+    plain_mean: bool = false, from bool;
     /// Whether to blend in the control variate, where it is valid and lowers the variance.
     /// Default `true`.
     control_variate: bool = true, from bool;
@@ -135,6 +147,8 @@ impl Settings {
         }
         let numbers = [
             ("learning_rate", Some(self.learning_rate)),
+            ("rate_factor", Some(self.rate_factor)),
+            ("set_factor", Some(self.set_factor)),
             ("gain", Some(self.gain)),
             ("tolerance", self.tolerance),
             ("penalty", self.penalty),

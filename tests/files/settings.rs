@@ -34,11 +34,15 @@ fn each_key_sets_its_setting() {
         boundary_batch = 7
         sequence = "random"
         training_set = 2_000
+        rate_factor = 0.5
+        set_factor = 2
         penalty = 5_00.0
         control_variate = false
         epsilon = 0.8
         strategy = "history"
         prefit = false
+        glorot = true
+        plain_mean = true
         guide = "energy"
         flow = { layers = 2, width = 9, cells = 5, blocks = 2, precision = "f64" }
         [solver.flow_fit]
@@ -69,10 +73,14 @@ fn each_key_sets_its_setting() {
         .boundary_batch(7)
         .sequence(Sequence::Random)
         .training_set(2000)
+        .rate_factor(0.5)
+        .set_factor(2.0)
         .penalty(500.0)
         .control_variate(false)
         .strategy(Strategy::History(0.8))
         .prefit(false)
+        .glorot(true)
+        .plain_mean(true)
         .guide(Guide::Energy)
         .flow(FlowShape::default().layers(2).width(9).cells(5).blocks(2).precision(Precision::F64))
         .flow_fit(fit.schedule(Schedule::Constant).resample(false));
