@@ -27,14 +27,18 @@
 #[doc(hidden)]
 pub mod bench;
 pub mod check;
+mod cubature;
 mod domain;
 mod error;
 #[cfg(feature = "files")]
 pub mod file;
 mod flow;
+mod form;
 #[cfg(feature = "io")]
 pub mod io;
 mod kernel;
+mod landmark;
+mod linear;
 mod network;
 #[cfg(feature = "serde")]
 mod number;
@@ -43,6 +47,7 @@ pub mod paper;
 mod problem;
 #[cfg(feature = "report")]
 pub mod report;
+mod ritz;
 mod sampling;
 mod solver;
 pub mod tape;
@@ -51,6 +56,7 @@ mod values;
 pub use domain::{Domain, Shape};
 pub use error::{Error, Result};
 pub use flow::{Fit, Flow, FlowLayer, FlowShape};
+pub use landmark::Landmark;
 pub use ndarray;
 pub use optimizer::{Optimizer, Schedule};
 pub use problem::{BoundaryPoint, Problem, ProblemBuilder};

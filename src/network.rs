@@ -17,6 +17,11 @@ impl ResNet {
         Self { layers: chain(0, &sizes) }
     }
 
+    /// The network of these `layers`, as a function that calls it lists them.
+    pub(crate) fn with_layers(layers: Vec<Layer>) -> Self {
+        Self { layers }
+    }
+
     pub(crate) fn layers(&self) -> &[Layer] {
         &self.layers
     }
@@ -49,7 +54,8 @@ impl ResNet {
         for layer in &self.layers {
             let deviation = (2.0 / (layer.inputs + layer.outputs) as f64).sqrt();
             let weights = layer.range().filter(|at| !layer.bias().contains(at));
-            weights.for_each(|at| parameters[at] = deviation * normal(rng));
+            weights
+                .for_each(|at| parameters[at] = deviation * rng.sample::<f64, _>(StandardNormal));
         }
         parameters
     }

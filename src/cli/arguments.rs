@@ -22,7 +22,8 @@ Exit status: 0 done, 2 bad input, 1 anything else."#;
 const SOLVE: &str = "Examples:
   deep-ritz solve plate.toml --out plate
   deep-ritz solve plate.toml --out plate --resume                 after Ctrl-C or a crash
-  deep-ritz solve plate.toml --out plate --force --time-limit 10  again, in ten seconds";
+  deep-ritz solve plate.toml --out plate --force --time-limit 10  again, in ten seconds
+  deep-ritz solve plate.toml --out finer --start plate --tolerance 1e-6";
 
 const CHECK: &str = "Example:
   deep-ritz check plate.toml";
@@ -55,7 +56,7 @@ pub enum Command {
     /// Solve a problem file; write the solution, a summary and a report
     #[command(after_help = SOLVE, allow_negative_numbers = true)]
     Solve(Solve),
-    /// Validate a problem file and print how it was understood, without training
+    /// Validate a problem file and print how it was understood, with its landmarks
     #[command(after_help = CHECK)]
     Check(Check),
     /// Evaluate a solution at the points of a table; write CSV to standard output
@@ -82,6 +83,12 @@ pub struct Solve {
     /// Fit the whole command into about this time
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub time_limit: Option<f64>,
+    /// Stop at this estimated relative error, and call nothing worse converged
+    #[arg(long, value_name = "ERROR", value_parser = tolerance)]
+    pub tolerance: Option<f64>,
+    /// Begin at the solution of an earlier run: its folder, or the saved solution
+    #[arg(long, value_name = "DIR")]
+    pub start: Option<PathBuf>,
 }
 
 #[derive(Args)]
@@ -145,6 +152,11 @@ fn steps() -> RangedU64ValueParser<usize> {
 fn experiment() -> impl TypedValueParser<Value = Experiment> {
     let names = Experiment::ALL.iter().map(|experiment| experiment.name());
     PossibleValuesParser::new(names).try_map(|name| name.parse::<Experiment>())
+}
+
+fn tolerance(text: &str) -> Result<f64, &'static str> {
+    let tolerance = text.parse().ok().filter(|&tolerance| tolerance > 0.0 && tolerance < 1.0);
+    tolerance.ok_or("give a relative error above 0 and below 1, such as 1e-5")
 }
 
 fn seconds(text: &str) -> Result<f64, &'static str> {

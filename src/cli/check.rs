@@ -12,8 +12,16 @@ pub fn run(arguments: &Check) -> Outcome {
     let file = ProblemFile::read(&arguments.problem)?;
     reference(&file)?;
     // Setting up finds data that does not balance, and an energy without a minimum.
-    Solver::new(file.problem(), file.settings()).map_err(|error| explain(&file, error))?;
-    writeln!(std::io::stdout(), "{}", file.describe().trim_end()).map_err(Failure::of_stdout)
+    // One step is too few for a trial of the ansatz, which would train.
+    let settings = match file.settings().get().rounds() {
+        Some(_) => file.settings().clone(),
+        None => file.settings().clone().steps(1),
+    };
+    let solver = Solver::new(file.problem(), &settings).map_err(|error| explain(&file, error))?;
+    let mut text = file.describe().trim_end().to_string();
+    text += if solver.landmarks().is_empty() { "\nlandmarks: none" } else { "\nlandmarks:" };
+    solver.landmarks().iter().for_each(|landmark| text += &format!("\n  {landmark}"));
+    writeln!(std::io::stdout(), "{text}").map_err(Failure::of_stdout)
 }
 
 /// The file's exact solution, tabulated, if it gives one.

@@ -56,7 +56,7 @@ pub fn run(arguments: &Eval) -> Outcome {
 }
 
 /// The solution in a folder or a file. An unfinished run has one in its checkpoint.
-fn load(run: &Path) -> Outcome<Solution> {
+pub fn load(run: &Path) -> Outcome<Solution> {
     let candidates = [run.into(), run.join(SOLUTION), run.join(CHECKPOINT)];
     let path = candidates.into_iter().find(|path| path.is_file()).ok_or_else(|| {
         let name = run.display();

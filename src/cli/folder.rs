@@ -35,6 +35,9 @@ pub struct Options {
     pub sampler: Option<String>,
     /// The seconds for all sittings together.
     pub time_limit: Option<f64>,
+    pub tolerance: Option<f64>,
+    /// The solution to begin at, which only a run without a checkpoint needs.
+    pub start: Option<PathBuf>,
 }
 
 pub struct Folder {
@@ -134,6 +137,8 @@ impl Options {
             rounds: self.rounds.or(stored.rounds),
             sampler: self.sampler.or(stored.sampler),
             time_limit: self.time_limit.or(stored.time_limit),
+            tolerance: self.tolerance.or(stored.tolerance),
+            start: self.start.or(stored.start),
         })
     }
 }

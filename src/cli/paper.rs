@@ -54,7 +54,7 @@ struct Course {
 pub fn run(arguments: &Paper) -> Outcome {
     let Paper { experiment, seed, steps, rounds, .. } = *arguments;
     let (problem, sampler) = (experiment.name().into(), arguments.sampler.clone());
-    let options = Options { problem, seed, steps, rounds, sampler, time_limit: None };
+    let options = Options { problem, seed, steps, rounds, sampler, ..Options::default() };
     let Some(folder) = Folder::open(&arguments.output, options)? else { return Ok(()) };
     let reference = experiment.reference();
     let measure = |u: &Solution| {

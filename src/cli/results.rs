@@ -24,6 +24,8 @@ pub struct Summary {
     errors: Errors,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     eigenvalues: Vec<f64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    eigenvalue_stderr: Vec<f64>,
     estimated_error: f64,
     boundary_misfit: f64,
     effective_share: f64,
@@ -43,6 +45,7 @@ impl Summary {
             energy_stderr: verdict.energy_stderr,
             errors: history.errors(),
             eigenvalues: verdict.eigenvalues.clone(),
+            eigenvalue_stderr: verdict.eigenvalue_stderr.clone(),
             estimated_error: verdict.estimated_error,
             boundary_misfit: verdict.boundary_misfit,
             effective_share: verdict.effective_share,

@@ -23,9 +23,12 @@ const RESERVE_SHARE: f64 = 0.3;
 pub fn run(arguments: &Solve) -> Outcome {
     let launch = Instant::now();
     let file = ProblemFile::read(&arguments.problem)?;
-    let Solve { seed, steps, time_limit, .. } = *arguments;
+    let Solve { seed, steps, time_limit, tolerance, .. } = *arguments;
     let problem = file.fingerprint();
-    let options = Options { problem, seed, steps, time_limit, ..Options::default() };
+    let start =
+        arguments.start.as_ref().map(|path| std::path::absolute(path).unwrap_or(path.clone()));
+    let options =
+        Options { problem, seed, steps, time_limit, tolerance, start, ..Options::default() };
     let Some(mut folder) = Folder::open(&arguments.output, options)? else { return Ok(()) };
     let reference = reference(&file)?;
 
@@ -40,9 +43,12 @@ pub fn run(arguments: &Solve) -> Outcome {
     let deadline =
         left.map(|left| launch + Duration::from_secs_f64(left - RESERVE.min(RESERVE_SHARE * left)));
     let (settings, start) = (settings(&file, &folder.options, deadline), Instant::now());
-    let solver = match &checkpoint {
-        Some(checkpoint) => Solver::resume(file.problem(), &settings, checkpoint),
-        None => Solver::new(file.problem(), &settings),
+    let solver = match (&checkpoint, &folder.options.start) {
+        (Some(checkpoint), _) => Solver::resume(file.problem(), &settings, checkpoint),
+        (None, Some(earlier)) => {
+            Solver::starting_from(file.problem(), &settings, &crate::eval::load(earlier)?)
+        }
+        (None, None) => Solver::new(file.problem(), &settings),
     };
     let mut solver = solver.map_err(|error| explain(&file, error))?;
     folder.begin()?;
@@ -82,6 +88,9 @@ fn settings(file: &ProblemFile, options: &Options, deadline: Option<Instant>) ->
     }
     if let Some(steps) = options.steps {
         settings = settings.steps(steps);
+    }
+    if let Some(tolerance) = options.tolerance {
+        settings = settings.tolerance(tolerance);
     }
     if let Some(deadline) = deadline {
         let left = deadline.saturating_duration_since(Instant::now());

@@ -33,12 +33,8 @@ impl Ball {
         self.centre.iter().zip(x).map(|(c, x)| (x - c) * (x - c)).sum::<f64>().sqrt()
     }
 
-    /// The number of coordinates that [`direction`] reads.
     pub(super) fn direction_dim(&self) -> usize {
-        match self.centre.len() {
-            dim @ ..=3 => dim - 1,
-            dim => dim.next_multiple_of(2),
-        }
+        direction_dim(self.centre.len())
     }
 
     /// The ball on the rim where the two spheres meet, if it holds all that the balls share.
@@ -54,8 +50,17 @@ impl Ball {
     }
 }
 
+pub(crate) fn unit_ball_volume(dim: usize) -> f64 {
+    Ball { centre: vec![0.0; dim], radius: 1.0 }.volume()
+}
+
+/// The number of coordinates that [`direction`] reads.
+pub(crate) fn direction_dim(dim: usize) -> usize {
+    if dim <= 3 { dim - 1 } else { dim.next_multiple_of(2) }
+}
+
 /// Maps a uniform point of the unit cube smoothly to a uniform unit vector `n`.
-pub(super) fn direction(unit: &[f64], n: &mut [f64]) {
+pub(crate) fn direction(unit: &[f64], n: &mut [f64]) {
     match n {
         [x, y] => (*y, *x) = (TAU * unit[0]).sin_cos(),
         // Archimedes: the height of a uniform point of the sphere is uniform.

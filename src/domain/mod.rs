@@ -3,7 +3,6 @@
 mod ball;
 mod combine;
 mod construct;
-mod corner;
 mod cover;
 mod crossing;
 mod cuboid;
@@ -21,6 +20,7 @@ mod surface;
 mod tests;
 mod tree;
 mod volume;
+mod wall;
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};
@@ -32,12 +32,13 @@ use plane::Segment;
 use primitive::Primitive;
 use tree::Node;
 
-pub(crate) use corner::Corner;
+pub(crate) use ball::{direction, direction_dim, unit_ball_volume};
 pub(crate) use outline::Stretch;
 pub(crate) use patch::Patch;
 pub(crate) use runs::runs;
 pub use shape::Shape;
 pub(crate) use surface::{Facing, Sheet};
+pub(crate) use wall::{Hollow, Wall, WallShape};
 
 /// The largest dimension.
 const MAX_DIM: usize = 1000;
@@ -106,6 +107,21 @@ impl Domain {
     /// Whether the domain is one box, without slits.
     pub(crate) fn is_box(&self) -> bool {
         matches!(self.0.tree.as_shape(), Some(Primitive::Cuboid(_)))
+    }
+
+    /// Membership, without the care that [`contains`](Self::contains) takes on the boundary.
+    pub(crate) fn holds(&self, x: &[f64]) -> bool {
+        self.0.tree.holds(x)
+    }
+
+    /// The width of the bounding box along `axis`.
+    pub(crate) fn width(&self, axis: usize) -> f64 {
+        self.upper()[axis] - self.lower()[axis]
+    }
+
+    /// The diagonal of the bounding box.
+    pub(crate) fn diameter(&self) -> f64 {
+        self.0.bounds.widths().fold(0.0, f64::hypot)
     }
 
     /// The distance below which two points differ by rounding alone.

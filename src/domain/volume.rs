@@ -19,7 +19,7 @@ impl Domain {
         })
     }
 
-    pub(super) fn has_custom_shape(&self) -> bool {
+    pub(crate) fn has_custom_shape(&self) -> bool {
         self.0.shapes.iter().any(|shape| matches!(**shape, Primitive::Custom(..)))
     }
 

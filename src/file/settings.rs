@@ -46,6 +46,8 @@ pub(super) fn read(entry: &Entry) -> Outcome<Settings> {
         penalty: Entry::number,
         plain_mean: Entry::boolean,
         control_variate: Entry::boolean,
+        ritz_solve: Entry::boolean,
+        trust_closures: Entry::boolean,
         strategy: strategy,
         prefit: Entry::boolean,
         guide: guide,

@@ -13,7 +13,7 @@ use crate::tape::Layer;
 use crate::{Error, Result};
 
 /// The format that is written, and the newest that is read.
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
 /// The one key of the metadata. Several would be written in a random order.
 const KEY: &str = "deep_ritz";
 /// What precedes the checksum's digits in a file, and what they are while it is computed.
@@ -43,21 +43,24 @@ impl Tensors {
         self.0.get(name).map(|(_, values)| &values[..]).ok_or(format!("`{name}` is missing"))
     }
 
-    /// Stores layer k as `layers.k.weight`, inputs × outputs, and `layers.k.bias`.
-    pub(super) fn put_layers(&mut self, layers: &[Layer], parameters: &[f64]) {
+    /// Stores layer k as `prefix.k.weight`, inputs × outputs, and `prefix.k.bias`.
+    pub(super) fn put_layers(&mut self, prefix: &str, layers: &[Layer], parameters: &[f64]) {
         for (k, layer) in layers.iter().enumerate() {
             let weights = parameters[layer.offset..layer.bias().start].to_vec();
-            self.0
-                .insert(format!("layers.{k}.weight"), (vec![layer.inputs, layer.outputs], weights));
-            self.put(&format!("layers.{k}.bias"), &parameters[layer.bias()]);
+            self.0.insert(
+                format!("{prefix}.{k}.weight"),
+                (vec![layer.inputs, layer.outputs], weights),
+            );
+            self.put(&format!("{prefix}.{k}.bias"), &parameters[layer.bias()]);
         }
     }
 
     /// The layers, and their parameters one after another.
-    pub(super) fn layers(&self) -> Result<(Vec<Layer>, Vec<f64>), Fault> {
+    pub(super) fn layers(&self, prefix: &str) -> Result<(Vec<Layer>, Vec<f64>), Fault> {
         let (mut layers, mut parameters) = (Vec::new(), Vec::new());
-        while let Some((shape, weights)) = self.0.get(&format!("layers.{}.weight", layers.len())) {
-            let bias = self.get(&format!("layers.{}.bias", layers.len()))?;
+        while let Some((shape, weights)) = self.0.get(&format!("{prefix}.{}.weight", layers.len()))
+        {
+            let bias = self.get(&format!("{prefix}.{}.bias", layers.len()))?;
             if shape.len() != 2 || weights.is_empty() || shape[1] != bias.len() {
                 return Err(format!("the weight and bias of layer {} do not fit", layers.len()));
             }

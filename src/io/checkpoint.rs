@@ -11,7 +11,7 @@ use super::solution::StoredSolution;
 use super::state::StoredState;
 use crate::{Error, Problem, Result, Settings, Solver};
 
-/// A run at one step: its parameters, optimiser, flows and plan, and its solution so far.
+/// A run at one step: its ansatz, parameters, optimiser, flows and plan, and its solution so far.
 ///
 /// Random numbers depend on the seed and the step alone, so a run that is resumed ends with the
 /// same bits as one that was never stopped, on any number of threads.
@@ -92,14 +92,17 @@ impl Solver {
     /// counts from this call. What is inside a plain closure or a custom shape cannot be compared.
     ///
     /// # Errors
-    /// [`Error::Resume`] if they differ, or if this release would build another model for the
-    /// problem. Otherwise as for [`new`](Self::new).
+    /// [`Error::Resume`] if they differ. Otherwise as for [`new`](Self::new).
     pub fn resume(problem: &Problem, settings: &Settings, checkpoint: &Checkpoint) -> Result<Self> {
         let Checkpoint { content, tensors } = checkpoint;
         let fresh = content.origin.restart(problem, settings)?;
         let state = content.state.build(tensors, fresh.state()).map_err(Error::Resume)?;
         let unfit = || Error::Resume("the checkpoint's state does not fit its own model".into());
-        fresh.restore(state).ok_or_else(unfit)
+        let mut solver = fresh.restore(state).ok_or_else(unfit)?;
+        if content.origin.is_first_format() {
+            rayon::scope(|_| solver.judge_again())?;
+        }
+        Ok(solver)
     }
 }
 

@@ -21,7 +21,7 @@ impl Flow {
     /// [`Error::Io`](crate::Error::Io) if the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let mut tensors = Tensors::default();
-        tensors.put_layers(&self.dense_layers(), self.parameters());
+        tensors.put_layers("layers", &self.dense_layers(), self.parameters());
         let (lower, upper) = (self.lower().to_vec(), self.upper().to_vec());
         let content = Content { lower, upper, shape: self.shape() };
         archive::save(path.as_ref(), "flow", &content, &tensors)
@@ -34,7 +34,7 @@ impl Flow {
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         archive::load(path.as_ref(), &["flow"], |Content { lower, upper, shape }, tensors| {
             let mut flow = Self::with_shape(lower, upper, shape, 0).map_err(|e| e.to_string())?;
-            let (layers, parameters) = tensors.layers()?;
+            let (layers, parameters) = tensors.layers("layers")?;
             if layers != flow.dense_layers() {
                 return Err("its layers do not fit its shape".into());
             }

@@ -4,6 +4,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 use super::digest;
+use crate::solver::{Ansatz, Constants};
+use crate::tape::Function;
 use crate::tape::store::Graph;
 use crate::{Error, Problem, Result, Settings, Solver};
 
@@ -20,7 +22,9 @@ pub(super) struct Origin {
     given: Vec<String>,
     /// The settings with the automatic sizes filled in.
     decided: Table,
+    /// x ↦ the free functions. In format version 1 it is x ↦ u, and there are no constants.
     model: Graph,
+    constants: Option<Constants>,
 }
 
 impl Origin {
@@ -32,11 +36,17 @@ impl Origin {
             given: given(&settings),
             settings,
             decided: table(&solver.decided_settings()),
-            model: Graph::of(solver.model()),
+            model: Graph::of(&solver.ansatz().free),
+            constants: Some(solver.ansatz().constants.clone()),
         }
     }
 
-    /// A solver before its first step, as the run's was.
+    /// Whether the checkpoint is of format version 1.
+    pub(super) fn is_first_format(&self) -> bool {
+        self.constants.is_none()
+    }
+
+    /// A solver with the run's ansatz, and no state yet.
     ///
     /// A default or an automatic size that has changed since keeps the value that it had then.
     pub(super) fn restart(&self, problem: &Problem, settings: &Settings) -> Result<Solver> {
@@ -44,28 +54,60 @@ impl Origin {
             return Err(Error::Resume("the problem has changed since the checkpoint".into()));
         }
         self.check_settings(&table(settings))?;
-        let start = |table: &Table| {
-            let stored: Settings = serde_json::from_value(table.clone().into())
+        // A setting that the checkpoint's release did not have is taken as it is now.
+        let read = |stored: &Table| {
+            let merged: Table = table(settings).into_iter().chain(stored.clone()).collect();
+            let stored: Settings = serde_json::from_value(merged.into())
                 .map_err(|error| Error::Resume(format!("a stored setting is unknown ({error})")))?;
-            Solver::new(problem, &Settings { time_limit: settings.time_limit, ..stored })
+            Ok::<_, Error>(Settings { time_limit: settings.time_limit, ..stored })
         };
-        let mut solver = start(&self.settings)?;
-        if table(&solver.decided_settings()) != self.decided {
-            solver = start(&self.decided)?;
+        let stored = read(&self.decided)?;
+        let ansatz = match &self.constants {
+            Some(constants) => {
+                Ansatz { free: self.build(&self.model)?, constants: constants.clone() }
+            }
+            None => Ansatz {
+                free: self.before_transform(problem)?,
+                constants: Solver::surveyed(problem, &stored)?,
+            },
+        };
+        Ok(Solver::blank(problem, &stored, ansatz)?.asked_for(read(&self.settings)?))
+    }
+
+    fn build(&self, graph: &Graph) -> Result<Function> {
+        let built = graph
+            .layers()
+            .ok_or_else(|| "its layers are damaged".into())
+            .and_then(|layers| graph.build(&layers).map_err(|error| error.to_string()));
+        built.map_err(|reason: String| {
+            Error::Resume(format!(
+                "the model of deep-ritz {} cannot be rebuilt: {reason}",
+                self.release
+            ))
+        })
+    }
+
+    /// The free functions within a model of format version 1: the head's outputs, perhaps scaled.
+    fn before_transform(&self, problem: &Problem) -> Result<Function> {
+        if !problem.has_transform() {
+            return self.build(&self.model);
         }
-        if Graph::of(solver.model()).resembles(&self.model) {
-            return Ok(solver);
-        }
-        Err(Error::Resume(format!(
-            "the model for this problem is not the one in the checkpoint; go on with deep-ritz {} \
-             on the same kind of processor, or start again. Its solution so far still loads",
-            self.release
-        )))
+        let gives_model = |free: &Function| {
+            let model = Function::new(problem.dim(), |x| problem.transformed(x, &free.call(x)));
+            free.outputs() == problem.components()
+                && model.is_ok_and(|model| Graph::of(&model).resembles(&self.model))
+        };
+        let mut parts = (0..4).filter_map(|depth| self.build(&self.model.after_head(depth)?).ok());
+        parts.find(gives_model).ok_or_else(|| {
+            Error::Resume("the checkpoint's model does not end in the problem's transform".into())
+        })
     }
 
     fn check_settings(&self, now: &Table) -> Result<()> {
         let names = given(now).into_iter().chain(self.given.iter().cloned());
-        let mut changed = names.filter(|name| now.get(name) != self.settings.get(name));
+        let mut changed = names.filter(|name| {
+            now.get(name) != self.settings.get(name) && self.settings.contains_key(name)
+        });
         let Some(name) = changed.next() else { return Ok(()) };
         let show = |table: &Table| match table.get(&name) {
             None | Some(Value::Null) => "not set".into(),

@@ -63,7 +63,7 @@ impl StoredSolution {
                           write that with `Expr`";
             return Err(Error::Expression(reason.into()));
         }
-        tensors.put_layers(&solution.function().layers(), solution.parameters());
+        tensors.put_layers("layers", &solution.function().layers(), solution.parameters());
         let domain = match domain.to_string() {
             text if text.contains("custom") => {
                 Domain::cuboid(domain.lower(), domain.upper())?.to_string()
@@ -76,7 +76,7 @@ impl StoredSolution {
 
     fn build(self, tensors: &Tensors) -> Result<Solution, Fault> {
         let domain = parse_domain(&self.domain).map_err(|error| error.message().to_string())?;
-        let (layers, parameters) = tensors.layers()?;
+        let (layers, parameters) = tensors.layers("layers")?;
         let function = self.graph.build(&layers).map_err(|error| error.to_string())?;
         let sizes = (domain.dim(), self.names.len());
         if (function.inputs(), function.outputs()) != sizes || self.names.is_empty() {

@@ -6,7 +6,9 @@ use super::Fault;
 use super::archive::Tensors;
 use super::verdict::StoredVerdict;
 use crate::number::Number;
+use crate::ritz::{Trained, Unit};
 use crate::solver::State;
+use crate::tape::store::Graph;
 use crate::{Density, Flow, Round};
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -19,6 +21,18 @@ pub(super) struct StoredState {
     energy: Number,
     flow: usize,
     density: Mixture,
+    #[serde(default)]
+    finish: Finish,
+}
+
+/// What the Ritz solves have left. The layers of the graph are the tensors `refined.k`.
+#[derive(Clone, Default, Serialize, Deserialize)]
+struct Finish {
+    graph: Option<Graph>,
+    is_refined: bool,
+    units: Vec<Unit>,
+    work: f64,
+    is_unbounded: bool,
 }
 
 /// The uniform share, and each flow's share and number. Flow k is the tensor `flows.k`.
@@ -50,7 +64,10 @@ impl StoredState {
     /// Describes `state`, and adds its arrays to `tensors`.
     pub(super) fn of(state: &State, tensors: &mut Tensors) -> Self {
         tensors.put("state.parameters", &state.parameters);
-        tensors.put("state.previous", &state.previous);
+        let refined = state.refined.as_ref().filter(|own| !own.function.is_opaque());
+        refined
+            .iter()
+            .for_each(|own| tensors.put_layers("refined", &own.function.layers(), &own.parameters));
         tensors.put("state.moments", &state.moments);
         state.descent.clone().visit(&mut |name, values| tensors.put(name, values));
         let mut flows = Flows::default();
@@ -66,6 +83,13 @@ impl StoredState {
             energy: Number(state.energy),
             flow: flows.number(&state.flow),
             density: flows.mixture(&state.density),
+            finish: Finish {
+                graph: refined.map(|own| Graph::of(&own.function)),
+                is_refined: state.is_refined && refined.is_some(),
+                units: state.units.clone(),
+                work: state.work,
+                is_unbounded: state.is_unbounded,
+            },
         };
         for (k, parameters) in flows.0.into_iter().enumerate() {
             tensors.put(&format!("flows.{k}"), parameters);
@@ -84,13 +108,25 @@ impl StoredState {
         let round = |(mixture, verdict): &(Mixture, StoredVerdict)| {
             Ok(Round { density: mixture.build(tensors, fresh)?, verdict: verdict.build()? })
         };
+        let refined = |graph: &Graph| -> Result<_, Fault> {
+            let (layers, parameters) = tensors.layers("refined")?;
+            Ok(Trained {
+                function: graph.build(&layers).map_err(|error| error.to_string())?,
+                parameters,
+            })
+        };
         Ok(State {
+            refined: self.finish.graph.as_ref().map(refined).transpose()?,
+            is_refined: self.finish.is_refined,
+            units: self.finish.units.clone(),
+            work: self.finish.work,
+            correction: None,
+            is_unbounded: self.finish.is_unbounded,
             step: self.step,
             lengths: self.lengths.clone(),
             rounds: self.rounds.iter().map(round).collect::<Result<_, Fault>>()?,
             between_rounds: self.between_rounds,
             parameters: tensors.get("state.parameters")?.to_vec(),
-            previous: tensors.get("state.previous")?.to_vec(),
             descent,
             alpha: self.alpha.0,
             energy: self.energy.0,
@@ -109,7 +145,8 @@ impl Mixture {
         }
         let flows = self.flows.iter().map(|&(share, k)| Ok((share, flow(k, tensors, fresh)?)));
         let flows = flows.collect::<Result<_, Fault>>()?;
-        Ok(Density::from_shares(fresh.density.domain(), self.uniform, flows))
+        Ok(Density::from_shares(fresh.density.domain(), self.uniform, flows)
+            .focused(fresh.density.foci()))
     }
 }
 

@@ -17,6 +17,8 @@ pub(super) struct StoredVerdict {
     estimated_error: Number,
     control_variate: Number,
     eigenvalues: Vec<Number>,
+    #[serde(default)]
+    eigenvalue_stderr: Vec<Number>,
     warnings: Vec<String>,
 }
 
@@ -32,6 +34,7 @@ impl StoredVerdict {
             estimated_error: Number(verdict.estimated_error),
             control_variate: Number(verdict.control_variate),
             eigenvalues: verdict.eigenvalues.iter().copied().map(Number).collect(),
+            eigenvalue_stderr: verdict.eigenvalue_stderr.iter().copied().map(Number).collect(),
             warnings: verdict.warnings.clone(),
         }
     }
@@ -49,6 +52,7 @@ impl StoredVerdict {
             estimated_error: self.estimated_error.0,
             control_variate: self.control_variate.0,
             eigenvalues: self.eigenvalues.iter().map(|number| number.0).collect(),
+            eigenvalue_stderr: self.eigenvalue_stderr.iter().map(|number| number.0).collect(),
             warnings: self.warnings.clone(),
         })
     }

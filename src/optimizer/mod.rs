@@ -1,7 +1,6 @@
 //! Adam, SOAP and learning-rate schedules. They know parameters and gradients only.
 
 mod adam;
-mod matrix;
 mod schedule;
 mod soap;
 #[cfg(test)]
@@ -9,7 +8,6 @@ mod tests;
 
 use crate::tape::Layer;
 use adam::Adam;
-pub(crate) use matrix::Matrix;
 pub use schedule::Schedule;
 use soap::Soap;
 

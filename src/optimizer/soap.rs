@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::{Adam, Matrix};
+use super::Adam;
+use crate::linear::Matrix;
 use crate::tape::Layer;
 
 /// The weights of the past in the means of the gradient and of its squares. They are short: the

@@ -7,8 +7,7 @@ mod equation;
 
 use std::sync::Arc;
 
-use crate::domain::Corner;
-use crate::sampling::{BoundaryPoints, BoundaryRule};
+use crate::sampling::{BoundaryPoints, BoundaryRule, Focus};
 use crate::tape::{Columns, Expr, Function};
 use crate::{Domain, Sequence};
 pub use boundary::BoundaryPoint;
@@ -96,7 +95,6 @@ impl Problem {
     }
 
     /// The energy, the choice of boundary part, the data of each part, and the transform if any.
-    #[cfg(feature = "io")]
     pub(crate) fn functions(&self) -> impl Iterator<Item = &Function> {
         let data = self.conditions().iter().map(Condition::data);
         [&self.0.energy, &self.0.classifier].into_iter().chain(data).chain(&self.0.transform)
@@ -107,10 +105,28 @@ impl Problem {
         parts.filter(|(condition, _)| condition.is_dirichlet()).map(|(_, measure)| measure).sum()
     }
 
-    /// In 2-D, the re-entrant corners, and the points where a Dirichlet part ends at a wide angle.
-    pub(crate) fn singular_corners(&self) -> Vec<Corner> {
-        let held: Vec<_> = self.conditions().iter().map(Condition::is_dirichlet).collect();
-        self.0.rule.singular_corners(&held)
+    /// The part that each boundary point belongs to. Points and normals come one after another.
+    pub(crate) fn parts_of(&self, points: &[f64], normals: &[f64]) -> Vec<usize> {
+        classify(&self.0.classifier)(points, normals)
+    }
+
+    /// (x, n) ↦ the index of the part, and then (α, g) there for each unknown.
+    pub(crate) fn boundary_formula(&self) -> crate::Result<Function> {
+        Function::new(2 * self.dim(), |inputs| {
+            let ((x, normal), part) =
+                (inputs.split_at(self.dim()), self.0.classifier.call(inputs)[0]);
+            let mut data = vec![Expr::from(0.0); 2 * self.unknowns().len()];
+            for k in (0..self.conditions().len()).rev() {
+                for (datum, own) in data.iter_mut().zip(self.boundary_data(k, x, normal).concat()) {
+                    *datum = part.le(k as f64).select(own, *datum);
+                }
+            }
+            [vec![part], data].concat()
+        })
+    }
+
+    pub(crate) fn transform(&self) -> Option<&Function> {
+        self.0.transform.as_ref()
     }
 
     pub(crate) fn periodic(&self) -> &[usize] {
@@ -149,6 +165,20 @@ impl Problem {
             Condition::Flux(_) => [data[k % count], data[count + k % count]],
         };
         (0..self.components()).map(pair).collect()
+    }
+
+    /// [`boundary_points`](Self::boundary_points), and as many more from `foci` on flat faces.
+    pub(crate) fn focused_boundary_points(
+        &self,
+        foci: &[(usize, f64, Focus)],
+        count: usize,
+        sequence: Sequence,
+        seed: u64,
+        wanted: &[bool],
+    ) -> Vec<BoundaryPoints> {
+        let mut rules = self.boundary_points(count, sequence, seed, wanted);
+        self.0.rule.focus(&mut rules, foci, (count, seed), wanted, &classify(&self.0.classifier));
+        rules
     }
 
     /// A rule for each part of the boundary; those that are not `wanted` are empty.

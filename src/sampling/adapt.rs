@@ -33,7 +33,7 @@ pub(crate) fn adapt(
         if !tempered {
             break;
         }
-        density = Density::uniform(start.domain()).mix(flow, TRUST)?;
+        density = start.base().mix(flow, TRUST)?;
     }
     Ok(())
 }

@@ -2,6 +2,7 @@
 
 mod batch;
 mod curves;
+mod focused;
 mod stratum;
 mod surfaces;
 #[cfg(test)]
@@ -10,9 +11,9 @@ mod tests;
 use std::sync::Arc;
 
 use super::{Sequence, substream};
-use crate::domain::{Corner, Domain, Stretch};
+use crate::domain::Domain;
 use crate::{Error, Result};
-use stratum::{Region, Stratum};
+use stratum::Stratum;
 
 /// Gives the part of each of a batch of boundary points, from the points and their outward unit
 /// normals, both one a row.
@@ -75,20 +76,6 @@ impl BoundaryRule {
     /// The measure of a part: 0 if it holds no point, and in 1-D the number of its points.
     pub(crate) fn measure(&self, part: usize) -> f64 {
         self.measures[part]
-    }
-
-    /// In 2-D, the corners at which a solution that is prescribed on the `held` parts is singular.
-    pub(crate) fn singular_corners(&self, held: &[bool]) -> Vec<Corner> {
-        let mut stretches = Vec::new();
-        for Stratum { sheet, label, region, .. } in self.strata.iter() {
-            if let Region::Ranges { ranges, .. } = region {
-                let stretch = |range| Stretch { sheet: sheet.clone(), range, facing: label.facing };
-                stretches.extend(
-                    ranges.iter().map(|(_, range)| (stretch(range.clone()), held[label.part])),
-                );
-            }
-        }
-        self.domain.singular_corners(&stretches)
     }
 
     /// A rule for each part, empty unless `wanted`, with `count` points between them.

@@ -2,18 +2,20 @@
 
 use ndarray::{Array1, Array2, ArrayView2};
 
-use super::{Sequence, substream};
+use super::{Focus, Sequence, substream};
 use crate::{Domain, Error, Flow, Result};
 
 /// A density for placing quadrature points: a mixture of flows and the uniform density on Ω.
 ///
 /// The flows live on Ω's bounding box. Their points that miss Ω are dropped, which leaves the
-/// weights of the others correct.
+/// weights of the others correct. In a solver's density, half of what the flows leave may go to
+/// its [`Landmark`](crate::Landmark)s.
 #[derive(Clone, Debug)]
 pub struct Density {
     domain: Domain,
-    /// The share of the uniform density.
+    /// The share of the uniform density and the foci together.
     uniform: f64,
+    foci: Vec<Focus>,
     flows: Vec<(f64, Flow)>,
 }
 
@@ -28,7 +30,17 @@ pub(crate) struct Sample {
 impl Density {
     /// 1/|Ω|.
     pub fn uniform(domain: &Domain) -> Self {
-        Self { domain: domain.clone(), uniform: 1.0, flows: Vec::new() }
+        Self { domain: domain.clone(), uniform: 1.0, foci: Vec::new(), flows: Vec::new() }
+    }
+
+    /// The same with these `foci`, which have equal shares of half of what the flows leave.
+    pub(crate) fn focused(self, foci: &[Focus]) -> Self {
+        Self { foci: foci.to_vec(), ..self }
+    }
+
+    /// The same without its flows.
+    pub(crate) fn base(&self) -> Self {
+        Self::uniform(&self.domain).focused(&self.foci)
     }
 
     /// ε·`flow` + (1 − ε)·`self`, where ε is the `share`.
@@ -43,10 +55,10 @@ impl Density {
         let older = self.flows.iter().map(|(old, flow)| ((1.0 - share) * old, flow.clone()));
         let flows = older.chain([(share, flow.clone())]).filter(|(share, _)| *share > 0.0);
         let (domain, uniform) = (self.domain.clone(), (1.0 - share) * self.uniform);
-        Ok(Self { domain, uniform, flows: flows.collect() })
+        Ok(Self { domain, uniform, foci: self.foci.clone(), flows: flows.collect() })
     }
 
-    /// The flows in the mixture with their shares, oldest first. The rest is uniform.
+    /// The flows in the mixture with their shares, oldest first.
     pub fn flows(&self) -> impl ExactSizeIterator<Item = (f64, &Flow)> {
         self.flows.iter().map(|(share, flow)| (*share, flow))
     }
@@ -57,7 +69,11 @@ impl Density {
     /// If the points do not have d coordinates, or a coordinate is NaN.
     pub fn evaluate(&self, points: ArrayView2<f64>) -> Result<Array1<f64>> {
         Error::check_points(points, self.domain.dim())?;
-        let mut density = Array1::from_elem(points.nrows(), self.uniform / self.domain.volume());
+        let (shares, flat) = (self.shares(), points.iter().copied().collect::<Vec<_>>());
+        let mut density = Array1::from_elem(points.nrows(), shares[0] / self.domain.volume());
+        for (focus, &share) in self.foci.iter().zip(&shares[1 + self.flows.len()..]) {
+            density.scaled_add(share, &Array1::from(focus.densities(&self.domain, &flat)));
+        }
         for (share, flow) in self.flows() {
             density.scaled_add(share, &flow.log_density(points)?.exp());
         }
@@ -111,7 +127,21 @@ impl Density {
             }
             known.push((first, kept));
         }
+        let foci = || self.foci.iter().zip(&counts[1 + self.flows.len()..]);
+        for (k, (focus, &n)) in foci().enumerate() {
+            let units = sequence.points(substream(!seed, k as u64), n, Focus::unit_dim(dim));
+            for unit in units.chunks_exact(Focus::unit_dim(dim)) {
+                focus.place(domain, unit, &mut x);
+                if self.is_interior(&x) {
+                    points.extend_from_slice(&x);
+                }
+            }
+        }
         let mut totals = vec![counts[0] as f64 / domain.cover_volume(); points.len() / dim];
+        for (focus, &n) in foci() {
+            let densities = focus.densities(domain, &points);
+            totals.iter_mut().zip(densities).for_each(|(total, p)| *total += n as f64 * p);
+        }
         for (((_, flow), (first, own)), &n) in self.flows.iter().zip(known).zip(&counts[1..]) {
             let before = flow.log_densities(&points[..first * dim]);
             let after = flow.log_densities(&points[(first + own.len()) * dim..]);
@@ -131,10 +161,14 @@ impl Density {
         self.uniform
     }
 
+    pub(crate) fn foci(&self) -> &[Focus] {
+        &self.foci
+    }
+
     /// The mixture with exactly these shares, which add up to 1.
     #[cfg(feature = "io")]
     pub(crate) fn from_shares(domain: &Domain, uniform: f64, flows: Vec<(f64, Flow)>) -> Self {
-        Self { domain: domain.clone(), uniform, flows }
+        Self { uniform, flows, ..Self::uniform(domain) }
     }
 
     /// About how many multiplications a point costs.
@@ -142,10 +176,17 @@ impl Density {
         self.flows.iter().map(|(_, flow)| flow.cost()).sum()
     }
 
-    /// The points of the uniform density, then of each flow, by rounding the running sum.
+    /// The share of the uniform density, then of each flow, then of each focus.
+    fn shares(&self) -> Vec<f64> {
+        let focused = if self.foci.is_empty() { 0.0 } else { 0.5 * self.uniform };
+        let (flows, foci) = (self.flows.iter(), self.foci.iter());
+        let others = flows.map(|flow| flow.0).chain(foci.map(|_| focused / self.foci.len() as f64));
+        std::iter::once(self.uniform - focused).chain(others).collect()
+    }
+
+    /// The points for each share, by rounding the running sum.
     fn counts(&self, count: usize) -> Vec<usize> {
-        let (mut sum, mut given) = (0.0, 0);
-        let shares = std::iter::once(self.uniform).chain(self.flows.iter().map(|flow| flow.0));
+        let (mut sum, mut given, shares) = (0.0, 0, self.shares().into_iter());
         let take = |share| {
             sum += share;
             let before = std::mem::replace(&mut given, (sum * count as f64).round() as usize);

@@ -24,9 +24,9 @@ pub enum Strategy {
 
 impl Strategy {
     pub(crate) fn next(self, previous: &Density, flow: &Flow) -> Result<Density> {
-        let uniform = Density::uniform(previous.domain());
+        let uniform = previous.base();
         match self {
-            Self::Uniform => Ok(uniform),
+            Self::Uniform => Ok(Density::uniform(previous.domain())),
             Self::Flow => uniform.mix(flow, 1.0),
             Self::Mixture(share) => uniform.mix(flow, share),
             Self::History(share) => previous.mix(flow, share),

@@ -26,7 +26,11 @@ impl Solver {
             interior.weights.iter_mut().for_each(|weight| *weight /= setup.volume);
         }
         let (count, seed) = (setup.sizes.boundary_batch, substream(seed, u64::MAX));
-        Batch { interior, boundary: setup.problem.boundary_points(count, sequence, seed, wanted) }
+        let foci = &setup.ansatz.constants.boundary_foci;
+        Batch {
+            interior,
+            boundary: setup.problem.focused_boundary_points(foci, count, sequence, seed, wanted),
+        }
     }
 
     /// This round's training set, if the settings ask for one.

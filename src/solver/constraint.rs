@@ -1,49 +1,59 @@
 //! What holds the solution in place where the energy does not: a mean of zero for a component
 //! that floats, and orthonormality for eigenfunctions.
 //!
-//! Each step sums some moments of u. They give the multipliers of the next step's extra force.
+//! Each step sums some moments of u. They give the Lagrange multipliers of the next step.
 
-use super::eigen;
-use super::fields::Fields;
+use super::fields::Variation;
 use super::setup::Setup;
-use crate::optimizer::Matrix;
+use crate::linear::{Matrix, inverse_root};
 use crate::tape::Expr;
 
 /// The number of multipliers.
 pub(super) fn multipliers(setup: &Setup) -> usize {
-    setup.problem.eigenvalues().map_or(setup.floating.len(), |count| count * count)
+    setup.problem.eigenvalues().map_or(setup.ansatz.constants.floating.len(), |count| count * count)
 }
 
-/// The integrands of the moments: each floating u; or the matrices Mᵢⱼ = uᵢuⱼ and Kᵢⱼ, the forces
-/// on uⱼ applied to uᵢ. On the boundary there is no force `on_gradient`, and only K has a share.
+/// The integrands of the moments: each floating u; or the matrices Mᵢⱼ = uᵢuⱼ and Kᵢⱼ, which is
+/// the `variation` of uⱼ along uᵢ. The `slopes` are those of u. Only K has a share that is not `inside`.
 pub(super) fn moments(
     setup: &Setup,
-    fields: &Fields,
-    on_value: &[Expr],
-    on_gradient: Option<&[Expr]>,
+    [u, slopes]: [&[Expr]; 2],
+    variation: &Variation,
+    inside: bool,
 ) -> Vec<Expr> {
-    let (dim, inside) = (setup.problem.dim(), f64::from(on_gradient.is_some()));
+    let inside = f64::from(inside);
     let Some(count) = setup.problem.eigenvalues() else {
-        return setup.floating.iter().map(|&k| fields.u[k] * inside).collect();
+        return setup.ansatz.constants.floating.iter().map(|&k| u[k] * inside).collect();
     };
-    let pairs = || (0..count).flat_map(|i| (0..count).map(move |j| (i, j)));
+    let (each, pairs) =
+        (slopes.len() / count, || (0..count).flat_map(|i| (0..count).map(move |j| (i, j))));
     let stiffness = |(i, j): (usize, usize)| {
-        let forces = on_gradient.map_or(&[][..], |forces| &forces[j * dim..][..dim]);
-        let work: Expr = forces.iter().zip(&fields.du[i * dim..]).map(|(v, p)| v * p).sum();
-        on_value[j] * fields.u[i] + work
+        let products = variation.on_slope[j * each..][..each]
+            .iter()
+            .zip(&slopes[i * each..])
+            .map(|(v, p)| v * p);
+        variation.on_value[j] * u[i] + products.sum::<Expr>()
     };
-    pairs().map(|(i, j)| fields.u[i] * fields.u[j] * inside).chain(pairs().map(stiffness)).collect()
+    pairs().map(|(i, j)| u[i] * u[j] * inside).chain(pairs().map(stiffness)).collect()
 }
 
-/// The extra force on each component.
-pub(super) fn forces(setup: &Setup, u: &[Expr], multipliers: &[Expr]) -> Vec<Expr> {
-    let force = |j: usize| match setup.problem.eigenvalues() {
+/// M and the symmetric part of K, from the sums of the moments.
+pub(super) fn matrices(moments: &[f64], count: usize) -> [Matrix; 2] {
+    [0, count * count].map(|first| {
+        Matrix::from_fn(count, count, |i, j| {
+            moments[first + i * count + j].midpoint(moments[first + j * count + i])
+        })
+    })
+}
+
+/// What the multipliers add to the factor of each component's test function.
+pub(super) fn terms(setup: &Setup, u: &[Expr], multipliers: &[Expr]) -> Vec<Expr> {
+    let floating = &setup.ansatz.constants.floating;
+    let term = |j: usize| match setup.problem.eigenvalues() {
         Some(count) => -(0..count).map(|i| u[i] * multipliers[i * count + j]).sum::<Expr>(),
-        None => {
-            setup.floating.iter().position(|&k| k == j).map_or(0.0.into(), |at| multipliers[at])
-        }
+        None => floating.iter().position(|&k| k == j).map_or(0.0.into(), |at| multipliers[at]),
     };
-    (0..u.len()).map(force).collect()
+    (0..u.len()).map(term).collect()
 }
 
 /// The multipliers for these `moments`, or zeros if there are none yet.
@@ -52,22 +62,19 @@ pub(super) fn forces(setup: &Setup, u: &[Expr], multipliers: &[Expr]) -> Vec<Exp
 /// Λ = M⁻¹K + μ(I − M): the first term takes out of the gradient what would only shrink the
 /// functions, and the second pulls them to M = I.
 pub(super) fn solve(setup: &Setup, moments: &[f64]) -> Vec<f64> {
+    let constants = &setup.ansatz.constants;
     if moments.is_empty() {
         return vec![0.0; multipliers(setup)];
     }
-    let pull = |k: usize| setup.stiffness[k] / setup.length.powi(2);
     let Some(count) = setup.problem.eigenvalues() else {
-        return setup
-            .floating
-            .iter()
-            .zip(moments)
-            .map(|(&k, sum)| pull(k) * sum / setup.volume)
-            .collect();
+        let pull = |(&k, sum): (&usize, &f64)| {
+            constants.stiffness[k] / setup.length.powi(2) * sum / setup.volume
+        };
+        return constants.floating.iter().zip(moments).map(pull).collect();
     };
-    let [mass, stiffness] = eigen::matrices(moments, count);
-    let root = eigen::inverse_root(&mass);
+    let [mass, stiffness] = matrices(moments, count);
+    let root = inverse_root(&mass);
     let quotient = root.times(&root).times(&stiffness);
-    let mu = 10.0 * setup.problem.dim() as f64 * pull(0);
-    let multiplier = |i, j| quotient[(i, j)] + mu * (f64::from(i == j) - mass[(i, j)]);
+    let multiplier = |i, j| quotient[(i, j)] + constants.pull * (f64::from(i == j) - mass[(i, j)]);
     Matrix::from_fn(count, count, multiplier).to_rows()
 }

@@ -8,12 +8,12 @@
 //! ```
 //!
 //! At α = 1 the integrand is the Euler–Lagrange residual times φ, so its noise vanishes as the
-//! solution is approached. A Neumann or Robin part adds (α_R u − g)φ. A Dirichlet part adds
-//! γ(u − g)φ − (v·n)φ, which the exact solution makes stationary for any γ (Nitsche's idea), or,
-//! under a penalty, the first term alone.
+//! solution is approached. A boundary part adds the derivative of its term by u. On a Dirichlet
+//! part that is γ(u − g)φ − (v·n)φ, which the exact solution makes stationary for any γ; the
+//! derivative by the flux is left out, since it would only add noise. A penalty has no flux at all.
 
 use super::constraint;
-use super::fields::Fields;
+use super::fields::{Fields, Variation};
 use super::setup::Setup;
 use super::{Batch, Settings};
 use crate::Result;
@@ -36,8 +36,7 @@ impl Loss {
         let compile = |function: &Function| Program::new(function, settings.precision);
         let part = |part: usize| {
             let function = boundary(setup, settings, part, alpha)?;
-            let contributes =
-                setup.problem.boundary_measures()[part] > 0.0 && !function.layers().is_empty();
+            let contributes = setup.is_active(part) && !function.layers().is_empty();
             Ok(contributes.then(|| compile(&function)))
         };
         let boundary = (0..setup.problem.conditions().len()).map(part).collect::<Result<_>>()?;
@@ -80,14 +79,6 @@ impl Loss {
     }
 }
 
-/// The factors of φ and of ∇φ in the gradient's integrand, before any constraint.
-pub(super) fn forces(fields: &Fields, alpha: Expr) -> [Vec<Expr>; 2] {
-    let divergence =
-        if alpha.is_zero() { vec![alpha; fields.a.len()] } else { fields.divergence() };
-    let on_value = fields.a.iter().zip(divergence).map(|(a, div)| a - alpha * div).collect();
-    [on_value, fields.v.iter().map(|v| v * (1.0 - alpha)).collect()]
-}
-
 /// (x, weight, α, multipliers) ↦ (energy, moments), with the parameter gradient.
 pub(super) fn interior(setup: &Setup, alpha: Option<f64>) -> Result<Function> {
     let dim = setup.problem.dim();
@@ -95,13 +86,16 @@ pub(super) fn interior(setup: &Setup, alpha: Option<f64>) -> Result<Function> {
         let (x, rest) = inputs.split_at(dim);
         let (weight, alpha) = (rest[0], alpha.map_or(rest[1], Expr::from));
         let fields = Fields::new(setup, x);
-        let [on_value, on_gradient] = forces(&fields, alpha);
-        let moments = constraint::moments(setup, &fields, &on_value, Some(&on_gradient));
-        let pulls = constraint::forces(setup, &fields.u, &rest[2..]);
-        let on_value = on_value.into_iter().zip(pulls).map(|(force, pull)| force + pull);
-        let forces = on_value.chain(on_gradient).collect::<Vec<_>>();
-        descend(setup, &[fields.u, fields.du].concat(), &forces, weight);
-        [vec![fields.energy], moments].concat().iter().map(|term| term * weight).collect::<Vec<_>>()
+        let variation = fields.variation(alpha);
+        let moments = constraint::moments(setup, [&fields.u, &fields.du], &variation, true);
+        let pulls = constraint::terms(setup, &fields.u, &rest[2..]);
+        let on_value = variation.on_value.iter().zip(pulls).map(|(own, pull)| own + pull).collect();
+        descend(setup, [&fields.u, &fields.du], &Variation { on_value, ..variation }, weight);
+        [vec![fields.interior.density], moments]
+            .concat()
+            .iter()
+            .map(|term| term * weight)
+            .collect::<Vec<_>>()
     })
 }
 
@@ -120,32 +114,26 @@ fn boundary(
         let (x, rest) = inputs.split_at(dim);
         let (normal, rest) = rest.split_at(dim);
         let (weight, alpha) = (rest[0], alpha.map_or(rest[1], Expr::from));
-        let (fields, data) = (Fields::new(setup, x), problem.boundary_data(part, x, normal));
-        let level: Vec<_> = data.iter().map(|&[_, g]| g).collect();
-        let mut energy = Expr::from(0.0);
-        let force = |(k, &[robin, g]): (usize, &[Expr; 2])| {
-            let (u, flux) = (fields.u[k], fields.flux(k, normal));
-            if !dirichlet {
-                energy += (0.5 * robin * u - g) * u;
-                return robin * u - g + alpha * flux;
-            }
-            let nitsche = || fields.stiffness(k, &level, normal) * setup.nitsche[k];
-            match penalty {
-                Some(gamma) => gamma * (u - g) + alpha * flux,
-                None => nitsche() * (u - g) + (alpha - 1.0) * flux,
-            }
+        let fields = Fields::new(setup, x);
+        let (energy, variation) = match penalty {
+            Some(gamma) => fields.penalised(part, normal, gamma, alpha),
+            None => fields.boundary(part, normal, &fields.nitsche(part, normal), alpha),
         };
-        let forces: Vec<_> = data.iter().enumerate().map(force).collect();
-        descend(setup, &fields.u, &forces, weight);
-        let moments = constraint::moments(setup, &fields, &forces, None);
+        descend(setup, [&fields.u, &[]], &variation, weight);
+        let moments = constraint::moments(setup, [&fields.u, &[]], &variation, false);
+        let energy = if dirichlet { 0.0.into() } else { energy };
         [vec![energy], moments].concat().iter().map(|term| term * weight).collect::<Vec<_>>()
     })
 }
 
-/// Records Σ force·∂field/∂θ, weighted and in the unit of energy.
-fn descend(setup: &Setup, fields: &[Expr], forces: &[Expr], weight: Expr) {
-    let weight = weight * setup.energy_unit.recip();
-    let seeds = fields.iter().zip(forces).map(|(&field, force)| (field, force * weight));
+/// Records the `variation` along ∂u/∂θ, weighted and in each component's unit of energy.
+fn descend(setup: &Setup, [u, slopes]: [&[Expr]; 2], variation: &Variation, weight: Expr) {
+    let (dim, units) = (setup.problem.dim(), &setup.ansatz.constants.energy_units);
+    let values = (0..u.len()).map(|k| (u[k], variation.on_value[k], k));
+    let slopes = (0..slopes.len()).map(|at| (slopes[at], variation.on_slope[at], at / dim));
+    let seeds = values
+        .chain(slopes)
+        .map(|(field, factor, k)| (field, factor * (weight * units[k].recip())));
     backpropagate(&seeds.collect::<Vec<_>>());
 }
 
@@ -157,13 +145,14 @@ pub(super) struct Losses {
 }
 
 /// Second derivatives cost a sweep for each dimension. Above this they are not tried.
-const MOST_DIMENSIONS: usize = 24;
+const MOST_DIMENSIONS: usize = 32;
 
 impl Losses {
     pub(super) fn new(setup: &Setup, settings: &Settings) -> Result<Self> {
         let loss = |alpha| Loss::new(setup, settings, alpha);
-        let valid =
-            settings.control_variate && setup.smooth && setup.problem.dim() <= MOST_DIMENSIONS;
+        let valid = settings.control_variate
+            && setup.landmarks.smooth_flux
+            && setup.problem.dim() <= MOST_DIMENSIONS;
         // A transform may hold a closure whose second derivative the tape cannot give.
         let controlled = valid.then(|| Some([loss(Some(1.0)).ok()?, loss(None).ok()?])).flatten();
         Ok(Self { plain: loss(Some(0.0))?, controlled })

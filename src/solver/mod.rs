@@ -1,44 +1,46 @@
 //! The loop that alternates between training the solution and fitting the flow.
 
+mod ansatz;
 mod batch;
 #[cfg(any(test, feature = "bench"))]
 mod bench;
 #[cfg(feature = "io")]
 mod checkpoint;
 mod constraint;
-mod eigen;
+mod deliver;
 mod fields;
-mod gauge;
 mod inspect;
 mod loss;
 mod memory;
+mod meter;
 mod plan;
 mod reference;
-mod review;
+mod residual;
+mod round;
 mod settings;
 mod setup;
 mod solution;
+mod start;
 mod state;
-mod step;
+mod survey;
 #[cfg(test)]
 mod tests;
 mod verdict;
 
 use std::ops::ControlFlow;
 use std::sync::{Arc, OnceLock};
-use std::time::Instant;
 
 use crate::sampling::Sample;
-use crate::tape::{Expr, Function};
-use crate::{Density, Problem, Result, Strategy};
+use crate::{Density, Landmark, Problem, Result, Strategy};
+#[cfg(feature = "io")]
+pub(crate) use ansatz::{Ansatz, Constants};
 use batch::Batch;
-use gauge::Gauge;
-use loss::Losses;
+use plan::Clock;
 pub use reference::Reference;
+pub use round::Round;
 pub use settings::{Guide, Settings};
-use setup::{Setup, Start};
+use setup::Engine;
 pub use solution::Solution;
-pub use state::Round;
 pub(crate) use state::State;
 use state::Stream;
 pub use verdict::{Status, Verdict};
@@ -78,27 +80,6 @@ pub struct Solver {
     clock: Clock,
 }
 
-/// What stays the same throughout a run.
-struct Engine {
-    setup: Setup,
-    losses: Losses,
-    gauge: Gauge,
-    /// The steps between two calls of the observer.
-    stride: usize,
-}
-
-/// What a time limit needs to know.
-#[derive(Clone, Copy)]
-struct Clock {
-    start: Instant,
-    /// The seconds that a step, and the end of a round, took lately.
-    step: f64,
-    review: f64,
-}
-
-/// About how many multiplications are done between two calls of the observer.
-const STRIDE_WORK: usize = 5_000_000_000;
-
 impl Solver {
     /// Surveys the problem, fits the first flow if it needs one, and records the loss.
     ///
@@ -106,24 +87,30 @@ impl Solver {
     /// If a setting is out of range, the energy is not finite at the initial guess or is unbounded
     /// below, or the data of a pure Neumann problem do not balance.
     pub fn new(problem: &Problem, settings: &Settings) -> Result<Self> {
-        let clock = Clock { start: Instant::now(), step: 0.0, review: 0.0 };
-        let setup = rayon::scope(|_| Setup::new(problem, settings))?;
-        let (losses, sizes) = (Losses::new(&setup, settings)?, setup.sizes);
-        let gauge = Gauge::new(&setup, settings, losses.has_control())?;
-        let cost = losses.at(1.0).cost(sizes.batch, sizes.boundary_batch)
-            + sizes.batch * setup.density.cost()
-            + STEP_OVERHEAD * setup.network.head().range().end;
-        let budget = || ((sizes.work / cost as f64) as usize).max(1000);
-        let lengths = match (setup.start, &settings.rounds) {
-            (Start::Solved, _) => Vec::new(),
-            (_, Some(rounds)) => rounds.clone(),
-            (_, None) => plan::growing(settings.steps.unwrap_or_else(budget)),
-        };
-        let state = State::new(&setup, settings, lengths);
-        let engine =
-            Arc::new(Engine { setup, losses, gauge, stride: (STRIDE_WORK / cost).clamp(1, 50) });
-        let (settings, last_finite) = (settings.clone(), state.parameters.clone());
-        Ok(Self { engine, settings, state, last_finite, set: OnceLock::new(), clock })
+        rayon::scope(|_| Self::begin(problem, settings))
+    }
+
+    /// As [`new`](Self::new), but the run begins at an `earlier` solution: of another load, of a
+    /// nearby coefficient, or of this problem to a lower accuracy. Where there are several local
+    /// minima, it leads to the one that `earlier` is near.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new), or if `earlier` has another dimension or number of components, or
+    /// is not finite in the domain.
+    pub fn starting_from(
+        problem: &Problem,
+        settings: &Settings,
+        earlier: &Solution,
+    ) -> Result<Self> {
+        let mut solver = Self::new(problem, settings)?;
+        rayon::scope(|_| solver.follow(earlier))?;
+        Ok(solver)
+    }
+
+    /// The places where the solution is not smooth or changes scale, as found from the geometry and
+    /// the formulas.
+    pub fn landmarks(&self) -> &[Landmark] {
+        &self.engine.setup.landmarks.list
     }
 
     /// Trains to the end, or until `observer` breaks; a later call goes on from there.
@@ -141,22 +128,16 @@ impl Solver {
                 break;
             }
         }
-        rayon::scope(|_| self.solution())
+        self.solution()
     }
 
-    /// The solution as it is now, with a verdict from fresh points.
+    /// The solution as it is now, with a verdict from fresh points. Where rounds end with a Ritz
+    /// solve, it is that of the last round that is over.
     ///
     /// # Errors
     /// If its energy is not finite.
     pub fn solution(&self) -> Result<Solution> {
-        let (mut verdict, reading) = self.review(self.is_finished());
-        if !verdict.energy.is_finite() {
-            return Err(self.divergence());
-        }
-        if self.is_finished() {
-            self.conclude(&mut verdict);
-        }
-        self.assemble(verdict, &reading)
+        rayon::scope(|_| self.snapshot())
     }
 
     /// The same run from here on under another strategy.
@@ -199,88 +180,7 @@ impl Solver {
     pub fn density(&self) -> &Density {
         &self.state.density
     }
-
-    /// Takes the steps up to the next call of the observer.
-    fn advance(&mut self) -> Result<()> {
-        if let Some(last) = self.state.rounds.last().filter(|_| self.state.between_rounds) {
-            self.refit(last.verdict.effective_share)?;
-            self.state.previous.clone_from(&self.state.parameters);
-            (self.state.between_rounds, self.set) = (false, OnceLock::new());
-        }
-        self.keep_time();
-        let ((done, length), stride) = (self.state.place(), self.engine.stride);
-        let (count, start) = ((length - done).min(stride), Instant::now());
-        self.take_steps(count)?;
-        let each = start.elapsed().as_secs_f64() / count as f64;
-        self.clock.step =
-            if self.clock.step == 0.0 { each } else { 0.8 * self.clock.step + 0.2 * each };
-        if done + count == length { self.end_round() } else { Ok(()) }
-    }
-
-    fn end_round(&mut self) -> Result<()> {
-        let (start, verdict) = (Instant::now(), self.review(false).0);
-        self.clock.review = start.elapsed().as_secs_f64();
-        if verdict.estimated_error > self.engine.setup.sizes.acceptable {
-            self.check_bounded()?;
-        }
-        if !verdict.energy.is_finite() {
-            return Err(self.divergence());
-        }
-        let Settings { steps, rounds, tolerance, .. } = &self.settings;
-        let may_stop = tolerance.is_some() || steps.is_none() && rounds.is_none();
-        if may_stop && verdict.estimated_error <= self.engine.setup.sizes.tolerance {
-            self.state.lengths.truncate(self.state.rounds.len() + 1);
-        }
-        self.state.rounds.push(Round { density: self.state.density.clone(), verdict });
-        self.state.between_rounds = true;
-        Ok(())
-    }
-
-    /// Shortens the plan if it would not fit into the time limit.
-    fn keep_time(&mut self) {
-        let Clock { start, step, review } = self.clock;
-        let Some(limit) = self.settings.time_limit.filter(|_| step > 0.0) else { return };
-        // The last round is reviewed, and then again on four times the points.
-        let left = limit.as_secs_f64() - start.elapsed().as_secs_f64() - 4.0 * review;
-        let (round, done) = (self.state.rounds.len(), self.state.place().0);
-        plan::shorten(&mut self.state.lengths, round, done, (left / step) as usize);
-    }
-
-    fn diverged_solution(&self) -> Result<Solution> {
-        let mut last = self.clone();
-        last.state.parameters.clone_from(&self.last_finite);
-        let (verdict, reading) = last.review(false);
-        last.assemble(
-            Verdict { status: Status::Diverged, estimated_error: 1.0, ..verdict },
-            &reading,
-        )
-    }
-
-    fn assemble(&self, verdict: Verdict, reading: &gauge::Reading) -> Result<Solution> {
-        let Setup { problem, model, .. } = &self.engine.setup;
-        let function = Function::new(problem.dim(), |x| {
-            let u = model.call(x);
-            let combine = |k: usize| {
-                u.iter().zip(reading.combination.row(k)).map(|(u, &c)| u * c).sum::<Expr>()
-            };
-            (0..u.len()).map(|k| combine(k) - reading.means[k]).collect::<Vec<_>>()
-        })?;
-        let names = match problem.eigenvalues() {
-            Some(count) => (1..=count).map(|k| format!("{}{k}", problem.unknowns()[0])).collect(),
-            None => problem.unknowns().to_vec(),
-        };
-        Ok(Solution::new(
-            function,
-            self.state.parameters.clone(),
-            problem.domain().clone(),
-            names,
-            verdict,
-        ))
-    }
 }
-
-/// What the optimiser and the sums cost for each parameter, in multiplications.
-const STEP_OVERHEAD: usize = 1000;
 
 impl std::fmt::Debug for Solver {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {

@@ -3,7 +3,7 @@
 use ndarray::ArrayView2;
 
 use super::Solution;
-use super::setup::{CONCENTRATED, SURVEY};
+use super::survey::{CONCENTRATED, SURVEY};
 use crate::problem::finite_values;
 use crate::sampling::{Sample, adapt, effective_size};
 use crate::tape::{Function, Vector};
@@ -67,7 +67,8 @@ impl Reference {
         &self.exact
     }
 
-    /// ‖u − u*‖/‖u*‖, with all components together; if u* = 0, the root mean square of u.
+    /// The largest ‖u − u*‖/‖u*‖ of any component. One whose u* is 0 is measured against the
+    /// largest of the others, or against 1 if all are 0.
     ///
     /// # Errors
     /// If the solution has another dimension or number of components.
@@ -77,11 +78,16 @@ impl Reference {
         let shape = (self.sample.len(), self.exact.inputs());
         let points = ArrayView2::from_shape(shape, &self.sample.points).expect("one row a point");
         let (found, volume) = (solution.evaluate(points)?, self.sample.weights.iter().sum::<f64>());
-        let (mut error, mut norm) = (0.0f64, 0.0f64);
+        let mut squares = vec![[0.0f64; 2]; count];
         for (at, (u, exact)) in found.iter().zip(&self.values).enumerate() {
-            let share = self.sample.weights[at / count] / volume;
-            (error, norm) = (error + share * (u - exact).powi(2), norm + share * exact * exact);
+            let (share, [error, norm]) =
+                (self.sample.weights[at / count] / volume, &mut squares[at % count]);
+            (*error, *norm) = (*error + share * (u - exact).powi(2), *norm + share * exact * exact);
         }
-        Ok(if norm > 0.0 { error / norm } else { error }.sqrt())
+        let largest = squares.iter().map(|own| own[1]).fold(0.0, f64::max);
+        let relative = |&[error, norm]: &[f64; 2]| {
+            error / [norm, largest].into_iter().find(|&size| size > 0.0).unwrap_or(1.0)
+        };
+        Ok(squares.iter().map(relative).fold(0.0, f64::max).sqrt())
     }
 }

@@ -113,10 +113,17 @@ settings! {
     /// Whether to blend in the control variate, where it is valid and lowers the variance.
     /// Default `true`.
     control_variate: bool = true, from bool;
+    /// Whether each round ends with a Ritz solve whose result is the solution: in up to three
+    /// dimensions, without a custom shape or a `penalty`. If not, the solution is the network
+    /// itself. Default `true`.
+    ritz_solve: bool = true, from bool;
+    /// Whether the plain closures in the problem are known to have no feature that the points could
+    /// miss. Without this, a problem that has one is never called converged. Default `false`.
+    trust_closures: bool = false, from bool;
     /// Default [`Strategy::Mixture`] with ε = ½.
     strategy: Strategy = Strategy::Mixture(0.5), from Strategy;
-    /// Whether to fit the flow before training, if the data act in a small part of the domain.
-    /// Default `true`.
+    /// Whether the first round's points crowd where the data act: about small landmarks, and by a
+    /// flow that is fitted before training. Default `true`.
     prefit: bool = true, from bool;
     /// Default [`Guide::Gradient`].
     guide: Guide = Guide::Gradient, from Guide;
@@ -127,6 +134,16 @@ settings! {
 }
 
 impl Settings {
+    /// Whether the result of a Ritz solve is wanted. A penalty asks for another problem's solution.
+    pub(super) fn finishes(&self) -> bool {
+        self.ritz_solve && self.penalty.is_none()
+    }
+
+    /// Whether the first round's points may be other than uniform.
+    pub(super) fn focuses(&self) -> bool {
+        self.prefit && self.strategy != Strategy::Uniform
+    }
+
     pub(crate) fn check(&self, dim: usize) -> Result<()> {
         const MOST_STEPS: usize = 1_000_000_000;
         // A batch may hold up to a gigabyte of coordinates.
@@ -180,19 +197,27 @@ pub(super) struct Sizes {
     pub tolerance: f64,
     /// A run that ends with a larger estimated error has not converged.
     pub acceptable: f64,
-    /// The multiplications that a whole run may cost.
+    /// The multiplications that all the steps, and all the Ritz solves, may cost.
     pub work: f64,
+    pub ritz_work: f64,
+    /// The most coefficients of a Ritz solve. Its matrices take 8 bytes for each pair.
+    pub coefficients: usize,
 }
 
 impl Sizes {
     pub(super) fn new(settings: &Settings, dim: usize, components: usize) -> Self {
         let (width, blocks, batch, boundary_batch, tolerance, work) = match dim {
-            1 => (24, 2, 256, 2, 3e-5, 3e11),
-            2 => (32, 3, 512, 128, 1e-4, 1e12),
-            3 => (32, 3, 1024, 256, 2e-4, 3e12),
-            4..=24 => (32, 3, 1024, 512, 5e-4, 3e12),
+            1 => (24, 2, 256, 2, 1e-5, 3e11),
+            2 => (32, 3, 512, 128, 5e-5, 1e12),
+            3 => (32, 3, 1024, 256, 3e-4, 3e12),
+            4..=32 => (32, 3, 1024, 512, 2e-4, 4e12),
             _ => (64, 2, 1024, 1024, 1e-3, 5e12),
         };
+        let work = if components > 1 { f64::max(work, 3e12) } else { work };
+        // A Ritz solve takes most of the time, and a tighter tolerance buys more of them.
+        let share = if dim <= 3 && settings.finishes() { 0.25 } else { 1.0 };
+        let effort =
+            settings.tolerance.map_or(1.0, |asked| (tolerance / asked).sqrt().clamp(1.0, 5.0));
         let flow = FlowShape::default().layers(4).width(if dim <= 3 { 16 } else { 32 }).cells(6);
         Self {
             width: settings.width.unwrap_or(usize::max(width, 4 * components)),
@@ -202,7 +227,9 @@ impl Sizes {
             flow: settings.flow.unwrap_or(flow.precision(settings.precision)),
             tolerance: settings.tolerance.unwrap_or(tolerance),
             acceptable: settings.tolerance.unwrap_or(1e-2),
-            work: if components > 1 { f64::max(work, 3e12) } else { work },
+            work: share * effort * work,
+            ritz_work: 0.25 * effort * work,
+            coefficients: (5000.0 * effort.cbrt()) as usize,
         }
     }
 }

@@ -80,12 +80,10 @@ impl Solution {
         &self.names
     }
 
-    #[cfg(any(feature = "io", feature = "report"))]
     pub(crate) fn function(&self) -> &Function {
         &self.evaluator.function
     }
 
-    #[cfg(any(feature = "io", feature = "report"))]
     pub(crate) fn parameters(&self) -> &[f64] {
         &self.parameters
     }

@@ -8,9 +8,10 @@ use std::fmt;
 #[cfg_attr(feature = "serde", serde(rename_all = "lowercase"))]
 #[non_exhaustive]
 pub enum Status {
-    /// The estimated error is within the tolerance, if one was set, or else below 1%.
+    /// The estimated error is within the tolerance, if one was set, or else below 1%; and there is
+    /// no reason to doubt it.
     Converged,
-    /// The steps or the time ran out first. The warnings say what to change.
+    /// The steps or the time ran out first, or the solver cannot tell. The warnings say what to change.
     #[cfg_attr(feature = "serde", serde(rename = "not converged"))]
     NotConverged,
     /// The run is not over: an observer stopped it, or this is a snapshot.
@@ -41,9 +42,9 @@ pub struct Verdict {
     /// share of the points. At 1 they are placed ideally.
     #[cfg_attr(feature = "serde", serde(with = "crate::number"))]
     pub effective_share: f64,
-    /// An indicator of the L² error relative to the variation of u, or of the eigenvalues' relative
-    /// error. It is not a bound. It comes from how far u moved in the last round, and is raised if
-    /// the equation or the boundary data is plainly not met.
+    /// An estimate of the L² error relative to the variation of u, for the unknown in which that is
+    /// largest; or of the eigenvalues' relative error. It is not a bound. It comes from Newton's step
+    /// in a larger space, and from the residual.
     #[cfg_attr(feature = "serde", serde(with = "crate::number"))]
     pub estimated_error: f64,
     /// The weight α in [0, 1] that the control variate had at the end.
@@ -52,6 +53,10 @@ pub struct Verdict {
     /// The eigenvalues in rising order, if they were asked for.
     #[cfg_attr(feature = "serde", serde(with = "crate::number"))]
     pub eigenvalues: Vec<f64>,
+    /// The standard error of each: from independent sets of points or, after a Ritz solve, the
+    /// change in the next larger space.
+    #[cfg_attr(feature = "serde", serde(default, with = "crate::number"))]
+    pub eigenvalue_stderr: Vec<f64>,
     /// What is wrong, and which setting to change.
     pub warnings: Vec<String>,
 }
@@ -74,8 +79,9 @@ impl fmt::Display for Verdict {
         write!(f, "energy {energy:.6e} ± {energy_stderr:.1e}; ")?;
         write!(f, "boundary misfit {:.1e}; ", self.boundary_misfit)?;
         write!(f, "effective sample size {:.0}%", 100.0 * self.effective_share)?;
-        if !self.eigenvalues.is_empty() {
-            write!(f, "\neigenvalues {:?}", self.eigenvalues)?;
+        for (k, value) in self.eigenvalues.iter().enumerate() {
+            write!(f, "{} {value:.8e}", if k == 0 { "\neigenvalues" } else { "," })?;
+            self.eigenvalue_stderr.get(k).map_or(Ok(()), |stderr| write!(f, " ± {stderr:.1e}"))?;
         }
         self.warnings.iter().try_for_each(|warning| write!(f, "\nwarning: {warning}"))
     }

@@ -28,6 +28,17 @@ struct Recorded {
     program: OnceLock<Program>,
 }
 
+/// A recorded call of a network. All but the outputs have several rows.
+pub(crate) struct Opened {
+    pub outputs: Vec<Expr>,
+    /// What the first layer reads.
+    pub inputs: Expr,
+    /// The activations of each hidden layer.
+    pub hidden: Vec<Expr>,
+    /// What the last layer gives.
+    pub head: Expr,
+}
+
 impl Function {
     /// Records what `body` does with `inputs` numbers. It returns an [`Expr`], or several.
     ///
@@ -129,17 +140,32 @@ impl Function {
         !self.nodes().iter().any(|node| jumps(&node.op))
     }
 
-    /// Records a − b for each comparison of a and b in the function: it may jump where one is 0.
-    pub(crate) fn switches(&self, x: &[Expr]) -> Vec<Expr> {
-        let values = self.copy(x);
-        let compares =
-            |node: &&Node| matches!(node.op, Op::Binary(Binary::Less | Binary::LessEqual));
-        let gap = |node: &Node| values[node.arguments[0]] - values[node.arguments[1]];
-        self.nodes().iter().filter(compares).map(gap).collect()
+    /// Whether it calls a plain closure.
+    pub(crate) fn is_opaque(&self) -> bool {
+        self.nodes().iter().any(|node| matches!(node.op, Op::Closure(_)))
+    }
+
+    /// Whether the two were recorded from the same formula.
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        self.nodes() == other.nodes() && self.output_ids() == other.output_ids()
+    }
+
+    /// As [`call`](Self::call), for a function with one network in it, whose inside is shown too.
+    pub(crate) fn call_network(&self, x: &[Expr]) -> Opened {
+        let (values, nodes) = (self.copy(x), self.nodes());
+        let is_dense = |&id: &Id| matches!(nodes[id].op, Op::Dense { .. });
+        let dense: Vec<_> = (0..nodes.len()).filter(is_dense).collect();
+        let is_unit = |&id: &Id| nodes[id].op == Op::Unary(Unary::Sin3) && nodes[id].rows > 1;
+        Opened {
+            outputs: self.0.outputs.iter().map(|&id| values[id]).collect(),
+            inputs: dense.first().map_or(0.0.into(), |&id| values[nodes[id].arguments[0]]),
+            hidden: (0..nodes.len()).filter(is_unit).map(|id| values[id]).collect(),
+            head: dense.last().map_or(0.0.into(), |&id| values[id]),
+        }
     }
 
     /// Records every node anew. Constant inputs are folded through the simple operations.
-    fn copy(&self, x: &[Expr]) -> Vec<Expr> {
+    pub(super) fn copy(&self, x: &[Expr]) -> Vec<Expr> {
         let mut values: Vec<Expr> = Vec::with_capacity(self.nodes().len());
         for Node { op, arguments, rows, kind } in self.nodes() {
             let a: Vec<_> = arguments.iter().map(|&id| values[id]).collect();

@@ -13,11 +13,14 @@
 //! ```
 
 mod block;
+mod contour;
 mod derivative;
 mod elementwise;
+mod enclose;
 mod expr;
 mod function;
 mod graph;
+mod interval;
 mod listing;
 mod program;
 mod recording;
@@ -29,12 +32,14 @@ mod transform;
 mod vector;
 
 pub(crate) use block::Layer;
+pub(crate) use contour::{Contour, Event};
 pub(crate) use derivative::{
     backpropagate, forward, gradient_in_units, reverse, second_derivative,
 };
 pub use derivative::{diff, grad, laplacian};
 pub use expr::Expr;
 pub use function::Function;
+pub(crate) use interval::Interval;
 pub use listing::{Line, Listing};
 pub use program::Precision;
 pub(crate) use program::{Columns, Program, Sums};

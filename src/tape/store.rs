@@ -63,6 +63,38 @@ impl Graph {
             && self.nodes.iter().zip(&other.nodes).all(alike)
     }
 
+    /// The dense layers that its nodes imply, with their parameters one after another.
+    pub(crate) fn layers(&self) -> Option<Vec<Layer>> {
+        let mut layers: Vec<Layer> = Vec::new();
+        for entry in self.nodes.iter().filter(|entry| entry.op == "dense") {
+            let (offset, inputs) = (
+                layers.last().map_or(0, |last| last.range().end),
+                self.nodes.get(*entry.args.first()?)?.rows,
+            );
+            let is_next =
+                entry.index == Some(layers.len()) && inputs.max(entry.rows) <= MOST_ROWS.isqrt();
+            layers.push(is_next.then_some(Layer { offset, inputs, outputs: entry.rows })?);
+        }
+        Some(layers)
+    }
+
+    /// The graph up to the nodes that come `depth` operations after the last layer's outputs.
+    pub(crate) fn after_head(&self, depth: usize) -> Option<Self> {
+        let head = self.nodes.iter().rposition(|entry| entry.op == "dense")?;
+        let readers =
+            |of: usize| (of..self.nodes.len()).filter(move |&at| self.nodes[at].args.contains(&of));
+        let mut outputs: Vec<_> =
+            if self.nodes[head].rows == 1 { vec![head] } else { readers(head).collect() };
+        for _ in 0..depth {
+            outputs = outputs.into_iter().map(|at| readers(at).next()).collect::<Option<_>>()?;
+        }
+        Some(Self {
+            inputs: self.inputs,
+            nodes: self.nodes[..=*outputs.iter().max()?].to_vec(),
+            outputs,
+        })
+    }
+
     /// Records the function anew, with these dense layers. Nothing in the graph is trusted.
     pub(crate) fn build(&self, layers: &[Layer]) -> Result<Function> {
         let rows = self.nodes.iter().fold(0, |sum: usize, entry| sum.saturating_add(entry.rows));

@@ -1,0 +1,174 @@
+//! The gradient and the Hessian of the form, by the coefficients of a space.
+//!
+//! Coefficient j of unknown k has the place j·m + k, so that new functions come last.
+
+use super::Ritz;
+use super::rule::{Chunk, Rule};
+use super::space::{Space, Table};
+use crate::form::{Expansion, Measure};
+use crate::kernel::{self, Level, Start, Strided};
+use crate::linear::Matrix;
+
+/// The columns of a Hessian that one product gives.
+const PANEL: usize = 32;
+
+/// Gives, for a chunk and its place in the rule, the jets about which the form is expanded and,
+/// if they are others, the jets from which the step starts.
+pub(super) type About<'a> =
+    dyn Fn(usize, &Chunk, &Table) -> (Vec<f64>, Option<Vec<f64>>) + Sync + 'a;
+
+pub(super) struct System {
+    /// The lower triangle.
+    pub hessian: Matrix,
+    pub gradient: Vec<f64>,
+    /// ∫ φᵢφⱼ, for each affine φᵢ and every φⱼ.
+    pub moments: Matrix,
+    /// About how many multiplications it took.
+    pub work: f64,
+}
+
+impl Ritz {
+    /// The system of the form's terms, or of the `mass` alone.
+    pub(super) fn assemble(
+        &self,
+        space: &Space,
+        rule: &Rule,
+        about: &About,
+        nitsche: f64,
+        mass: bool,
+    ) -> System {
+        let (count, dim) = (space.problem.unknowns().len(), space.problem.dim());
+        let size = count * space.len();
+        let mut system = System {
+            hessian: Matrix::zeros(size, size),
+            gradient: vec![0.0; size],
+            moments: Matrix::zeros(space.affine, space.len()),
+            work: 0.0,
+        };
+        let local = |index: usize, chunk: &Chunk| {
+            (!mass || chunk.measure == Measure::Interior).then_some(())?;
+            let (table, expansion) =
+                (space.tabulate(chunk), if mass { &self.mass } else { self.term(chunk.measure) });
+            let (jets, from) = about(index, chunk, &table);
+            let mut rows = chunk.expand(expansion, &jets, nitsche);
+            for (p, row) in rows
+                .chunks_exact_mut(expansion.function.outputs())
+                .enumerate()
+                .filter(|_| from.is_some())
+            {
+                for (at, &[a, b]) in expansion.entries.iter().enumerate() {
+                    let place = p * expansion.jet + b;
+                    row[1 + a] += row[1 + expansion.jet + at]
+                        * from.as_ref().map_or(0.0, |from| from[place] - jets[place]);
+                }
+            }
+            let (blocks, work) = blocks(&table, expansion, &rows, dim);
+            let outputs = expansion.function.outputs();
+            let gradient =
+                table.integrate(count, |k, p, a| rows[p * outputs + 1 + k * (1 + dim) + a], dim);
+            let weighted = |i, p: usize, a| {
+                if a == 0 { chunk.weights[p] * table.entries[(p * (1 + dim), i)] } else { 0.0 }
+            };
+            let moments = table.integrate(
+                if chunk.measure == Measure::Interior { space.affine } else { 0 },
+                weighted,
+                dim,
+            );
+            Some((table.columns, blocks, gradient, moments, work))
+        };
+        rule.sweep(local, |local| {
+            let Some((columns, blocks, gradient, moments, work)) = local else { return };
+            system.work += work;
+            for (i, &row) in columns.iter().enumerate() {
+                (0..count).for_each(|k| system.gradient[row * count + k] += gradient[(k, i)]);
+                (0..moments.rows()).for_each(|k| system.moments[(k, row)] += moments[(k, i)]);
+                for ([k, l], block) in &blocks {
+                    let (to, end) =
+                        (system.hessian.row_mut(row * count + k), i + usize::from(l <= k));
+                    for (panel, columns) in block.iter().zip(columns[..end].chunks(PANEL)) {
+                        let from = &panel[panel.len() - (gradient.columns() - i) * PANEL..];
+                        columns
+                            .iter()
+                            .zip(from)
+                            .for_each(|(&column, entry)| to[column * count + l] += entry);
+                    }
+                }
+            }
+        });
+        system
+    }
+}
+
+/// A block of the Hessian, as panels of columns that each begin at the diagonal.
+type Block = ([usize; 2], Vec<Vec<f64>>);
+
+/// ΦᵀHΦ for each pair of unknowns that the Hessian H couples, and the multiplications in that.
+fn blocks(table: &Table, expansion: &Expansion, rows: &[f64], dim: usize) -> (Vec<Block>, f64) {
+    let (phi, size, outputs) = (&table.entries, table.columns.len(), expansion.function.outputs());
+    let mut pairs: Vec<_> =
+        expansion.entries.iter().map(|entry| entry.map(|at| at / (1 + dim))).collect();
+    pairs.sort_unstable();
+    pairs.dedup();
+    let (points, mut work) = (phi.rows() / (1 + dim), 0.0);
+    let block = |pair: [usize; 2]| {
+        let own = expansion
+            .entries
+            .iter()
+            .enumerate()
+            .filter(|(_, entry)| entry.map(|at| at / (1 + dim)) == pair);
+        let own: Vec<_> = own
+            .map(|(at, entry)| (1 + expansion.jet + at, entry.map(|at| at % (1 + dim))))
+            .collect();
+        let mut used: Vec<_> = own.iter().map(|(_, [a, _])| *a).collect();
+        used.dedup();
+        let mut right = vec![0.0; points * PANEL];
+        let panel = |first: usize| {
+            let (width, mut out) = (PANEL.min(size - first), vec![0.0; (size - first) * PANEL]);
+            for &a in &used {
+                right.fill(0.0);
+                for &(at, [_, b]) in own.iter().filter(|(_, entry)| entry[0] == a) {
+                    for (p, right) in right.chunks_exact_mut(PANEL).enumerate() {
+                        let (factor, from) = (
+                            rows[p * outputs + at],
+                            &phi.row(p * (1 + dim) + b)[first..first + width],
+                        );
+                        right.iter_mut().zip(from).for_each(|(right, phi)| *right += factor * phi);
+                    }
+                }
+                let left = Strided {
+                    data: &phi.data()[a * phi.stride() + first..],
+                    down: 1,
+                    across: (1 + dim) * phi.stride(),
+                };
+                kernel::product(
+                    Level::current(),
+                    &mut out,
+                    Start::Output,
+                    left,
+                    &right,
+                    [size - first, points, PANEL],
+                );
+                work += ((size - first) * points * PANEL) as f64;
+            }
+            out
+        };
+        (pair, (0..size).step_by(PANEL).map(panel).collect())
+    };
+    (pairs.into_iter().map(block).collect(), work)
+}
+
+impl Table {
+    /// For each of `count` integrands, the sum over the points p and the entries a of a jet of
+    /// `factor`(integrand, p, a) times each function's entry.
+    pub(super) fn integrate(
+        &self,
+        count: usize,
+        factor: impl Fn(usize, usize, usize) -> f64,
+        dim: usize,
+    ) -> Matrix {
+        Matrix::from_fn(count, self.entries.rows(), |k, row| {
+            factor(k, row / (1 + dim), row % (1 + dim))
+        })
+        .times(&self.entries)
+    }
+}

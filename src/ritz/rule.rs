@@ -1,0 +1,166 @@
+//! The points of a Ritz solve, in chunks that are each of one measure and close together.
+
+use rayon::prelude::*;
+
+use crate::Problem;
+use crate::cubature::{Cubature, Node, Point};
+use crate::form::{Expansion, Measure};
+use crate::sampling::{BoundaryPoints, Sample};
+use crate::tape::{Columns, Interval};
+
+/// The rows of a chunk's table, which then stays in cache.
+const ROWS: usize = 512;
+/// The chunks that are worked on at once. Their results are added up in order, so that the sum
+/// has the same bits on any number of threads.
+const AT_ONCE: usize = 32;
+
+pub(super) struct Rule {
+    pub chunks: Vec<Chunk>,
+}
+
+pub(super) struct Chunk {
+    pub measure: Measure,
+    pub points: Vec<f64>,
+    pub normals: Vec<f64>,
+    pub weights: Vec<f64>,
+    /// On the boundary, one over the depth of each point's cell. Nitsche's weight is a multiple.
+    pub thinness: Vec<f64>,
+    /// The lengths of each point's cell, in a Gauss rule.
+    pub cells: Vec<Point>,
+    pub bounds: Vec<Interval>,
+}
+
+impl Rule {
+    pub(super) fn of_cubature(problem: &Problem, cubature: &Cubature) -> Self {
+        let (dim, size) = (problem.dim(), ROWS / (1 + problem.dim()));
+        let flat = |nodes: &[Node], of: fn(&Node) -> &Point| {
+            nodes.iter().flat_map(|node| &of(node)[..dim]).copied().collect::<Vec<_>>()
+        };
+        let chunk = |measure: Measure, nodes: &[Node]| {
+            let thinness = nodes
+                .iter()
+                .map(|node| (0..dim).map(|i| node.normal[i].abs() / node.cell[i]).sum());
+            let weights = nodes.iter().map(|node| node.weight).collect();
+            let chunk = Chunk::new(
+                measure,
+                flat(nodes, |node| &node.x),
+                flat(nodes, |node| &node.normal),
+                weights,
+            );
+            Chunk {
+                thinness: thinness.collect(),
+                cells: nodes.iter().map(|node| node.cell).collect(),
+                ..chunk
+            }
+        };
+        let mut chunks: Vec<_> =
+            cubature.interior.chunks(size).map(|nodes| chunk(Measure::Interior, nodes)).collect();
+        let edge = &cubature.boundary;
+        let parts = problem.parts_of(&flat(edge, |node| &node.x), &flat(edge, |node| &node.normal));
+        // The last part has no flux, and so no term.
+        for part in 0..problem.conditions().len() - 1 {
+            let nodes: Vec<_> = edge
+                .iter()
+                .zip(&parts)
+                .filter(|(_, own)| **own == part)
+                .map(|(node, _)| *node)
+                .collect();
+            chunks
+                .extend(nodes.chunks(size / 2).map(|nodes| chunk(Measure::Boundary(part), nodes)));
+        }
+        Self { chunks }
+    }
+
+    /// The rule of random points, with the same `thinness` everywhere.
+    pub(super) fn of_samples(
+        dim: usize,
+        sample: &Sample,
+        boundary: &[BoundaryPoints],
+        thinness: f64,
+    ) -> Self {
+        let (size, mut chunks, no_normals) =
+            ((ROWS / (1 + dim)).max(32), Vec::new(), vec![0.0; sample.points.len()]);
+        let parts = boundary.iter().enumerate().map(|(part, rule)| {
+            (Measure::Boundary(part), [&rule.points, &rule.normals, &rule.weights])
+        });
+        for (measure, [points, normals, weights]) in
+            parts.chain([(Measure::Interior, [&sample.points, &no_normals, &sample.weights])])
+        {
+            for ((points, normals), weights) in
+                points.chunks(size * dim).zip(normals.chunks(size * dim)).zip(weights.chunks(size))
+            {
+                let chunk =
+                    Chunk::new(measure, points.to_vec(), normals.to_vec(), weights.to_vec());
+                chunks.push(Chunk { thinness: vec![thinness; weights.len()], ..chunk });
+            }
+        }
+        Self { chunks }
+    }
+
+    /// Works on the chunks in parallel, and shows the results to `gather` in order.
+    pub(super) fn sweep<T: Send>(
+        &self,
+        work: impl Fn(usize, &Chunk) -> T + Sync,
+        mut gather: impl FnMut(T),
+    ) {
+        for (group, chunks) in self.chunks.chunks(AT_ONCE).enumerate() {
+            let results =
+                chunks.par_iter().enumerate().map(|(k, chunk)| work(group * AT_ONCE + k, chunk));
+            results.collect::<Vec<_>>().into_iter().for_each(&mut gather);
+        }
+    }
+
+    pub(super) fn map<T: Send>(&self, work: impl Fn(usize, &Chunk) -> T + Sync) -> Vec<T> {
+        self.chunks.par_iter().enumerate().map(|(k, chunk)| work(k, chunk)).collect()
+    }
+}
+
+impl Chunk {
+    fn new(measure: Measure, points: Vec<f64>, normals: Vec<f64>, weights: Vec<f64>) -> Self {
+        let dim = points.len() / weights.len();
+        let side = |i: usize| {
+            points
+                .iter()
+                .skip(i)
+                .step_by(dim)
+                .fold(Interval::point(points[i]), |side, &x| side.hull(Interval::point(x)))
+        };
+        Self {
+            measure,
+            bounds: (0..dim).map(side).collect(),
+            points,
+            normals,
+            weights,
+            thinness: Vec::new(),
+            cells: Vec::new(),
+        }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.weights.len()
+    }
+
+    /// The outputs of `expansion` at each point times its weight, for these `jets` and a Dirichlet
+    /// weight of `nitsche`·stiffness/depth.
+    pub(super) fn expand(&self, expansion: &Expansion, jets: &[f64], nitsche: f64) -> Vec<f64> {
+        let (dim, gammas): (_, Vec<_>) =
+            (self.bounds.len(), self.thinness.iter().map(|thinness| nitsche * thinness).collect());
+        let columns = [
+            Columns::Each(&self.points, dim),
+            Columns::Each(&self.normals, dim),
+            Columns::Each(&gammas, 1),
+            Columns::Each(jets, expansion.jet),
+        ];
+        let mut rows = expansion.function.values(self.len(), &columns);
+        for (row, weight) in rows.chunks_exact_mut(expansion.function.outputs()).zip(&self.weights)
+        {
+            row.iter_mut().for_each(|entry| *entry *= weight);
+            // A power of ∇u has no second derivative where that vanishes.
+            row[1 + expansion.jet..]
+                .iter_mut()
+                .filter(|entry| !entry.is_finite())
+                .for_each(|entry| *entry = 0.0);
+        }
+        rows
+    }
+}

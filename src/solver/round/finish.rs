@@ -1,0 +1,65 @@
+//! The Ritz solve at the end of a round, and its error estimate.
+
+use crate::Result;
+use crate::landmark::place;
+use crate::ritz::{Limits, Trained};
+use crate::solver::survey::data_vanish;
+use crate::solver::{Solver, Verdict};
+
+/// After n steps, the space may have this many times √n coefficients. A short run is then cheap
+/// throughout, and the network is trained before the dearest solves.
+const COEFFICIENTS_PER_ROOT: f64 = 70.0;
+/// A solve that only judges the network needs to be this much better than it.
+const JUDGE_MARGIN: f64 = 1e-3;
+/// The run ends once less than this many times the last solve's work is left.
+const SPARE: f64 = 1.5;
+
+impl Solver {
+    /// Corrects the `verdict` on the network, and keeps the solve's result if that is what the run
+    /// delivers. Returns whether the work that solves may cost is spent.
+    pub(super) fn finish(&mut self, verdict: &mut Verdict) -> Result<bool> {
+        let (engine, state, delivers) = (&self.engine, &self.state, self.settings.finishes());
+        let (setup, sizes) = (&engine.setup, engine.setup.sizes);
+        let Some(layout) = &setup.landmarks.layout else { return Ok(false) };
+        let most = (COEFFICIENTS_PER_ROOT * (state.step as f64).sqrt()) as usize;
+        let limits = Limits {
+            tolerance: if delivers {
+                sizes.tolerance
+            } else {
+                JUDGE_MARGIN.min(sizes.tolerance.max(0.1 * JUDGE_MARGIN))
+            },
+            coefficients: if delivers { most.min(sizes.coefficients) } else { 0 },
+            work: sizes.ritz_work - state.work,
+            deadline: self.settings.time_limit.map(|limit| self.clock.start + limit),
+        };
+        let network =
+            Trained { function: setup.ansatz.free.clone(), parameters: state.parameters.clone() };
+        let earlier = (state.refined.as_ref(), &state.units[..]);
+        let found = engine.ritz.refine(
+            (&setup.landmarks, layout),
+            (&network, &verdict.eigenvalues),
+            earlier,
+            &limits,
+        )?;
+        verdict.warnings.extend(found.unresolved.map(|x| format!(
+            "the geometry or the data near {} are too intricate to integrate; simplify them there",
+            place(setup.problem.domain(), &x)
+        )));
+        if found.vanishes && !data_vanish(&setup.problem, &setup.ansatz.constants.offsets)? {
+            verdict.warnings.push(super::judge::UNSEEN.into());
+        }
+        if !delivers {
+            verdict.estimated_error = found.network_error.min(1.0);
+            return Ok(false);
+        }
+        [verdict.energy, verdict.energy_stderr] = found.energy;
+        (verdict.estimated_error, verdict.boundary_misfit) = (found.error.min(1.0), found.misfit);
+        (verdict.eigenvalues, verdict.eigenvalue_stderr) =
+            (found.eigenvalues, found.eigenvalue_errors);
+        let state = &mut self.state;
+        (state.refined, state.correction, state.units) =
+            (Some(found.solution), Some(found.step), found.units);
+        (state.work, state.is_refined) = (state.work + found.work, true);
+        Ok(state.work + SPARE * found.work > sizes.ritz_work)
+    }
+}
