@@ -102,9 +102,10 @@ fn landmark(
             })
             .collect()
     })?);
-    if exponent < WEAKEST_INPUT && !frame.is_slit && wedge.ends.is_some() {
+    // A function of the angle alone has no finite energy, and nor would a hidden unit that read it.
+    if 0.0 < exponent && exponent < WEAKEST_INPUT && !frame.is_slit && wedge.ends.is_some() {
         landmark.inputs = Some(Function::new(dim, |x| match frame.polar(x) {
-            [radius, angle] if !frame.closed && exponent > 0.0 => {
+            [radius, angle] if !frame.closed => {
                 cartesian(radius.pow(exponent), exponent * angle).to_vec()
             }
             polar => {
@@ -116,16 +117,16 @@ fn landmark(
         (0..dim).map(|i| if axes.contains(&i) { length } else { f64::INFINITY }).collect::<Vec<_>>()
     };
     let cell =
-        (size * if dim == 2 { CORNER_CELL } else { EDGE_CELL }).max(1e3 * domain.tolerance());
-    let apex = Some(exponent).filter(|exponent| dim == 2 && (0.001..0.999).contains(exponent));
+        (size * if dim == 2 { crate::knob("CORNER",CORNER_CELL) } else { crate::knob("EDGE",EDGE_CELL) }).max(1e3 * domain.tolerance());
+    let apex = Some(exponent.max(0.1)).filter(|&exponent| dim == 2 && exponent < 0.999);
     landmark.gradings.push(Grading {
         region: extent.clone(),
         size: across(if exponent < 1.0 { cell } else { 30.0 * cell }),
-        slope: 3.0,
+        slope: crate::knob("SLOPE",3.0),
         exponent: apex,
     });
     landmark.gradings.extend(
-        frame.far.filter(|_| !frame.is_slit).map(|(far, gap)| Grading::about(&far, gap, 1.5)),
+        frame.far.filter(|_| !frame.is_slit).map(|(far, gap)| Grading::about(&far, gap*crate::knob("FAR",1.0), 1.5*crate::knob("FAR",1.0))),
     );
     landmark.seeds = REACHES.map(|reach| (across(reach * size), true)).to_vec();
     landmark.locus = Locus::Region(extent.clone());
@@ -211,8 +212,9 @@ impl Frame {
     fn polar(&self, x: &[Expr]) -> [Expr; 2] {
         let [radius, angle] = polar(self.origin, self.bisector, self.axes.map(|i| x[i]));
         let Some((far, _)) = self.far else { return [radius * self.unit.recip(), angle] };
-        let [distance, turn] = polar(far, self.bisector, [x[0], x[1]]);
-        [radius / distance, angle - turn]
+        // One angle, since the cuts of two would cancel only up to rounding.
+        let [[a, b], [c, d]] = [self.origin, far].map(|from| [0, 1].map(|i| x[i] - from[i]));
+        [radius / (c * c + d * d).sqrt(), (b * c - a * d).atan2(a * c + b * d)]
     }
 
     /// A factor that is 1 at the crossing, and 0 where the functions would be singular without cause.

@@ -2,6 +2,7 @@
 
 use super::search::{Quadric, Search};
 use crate::cubature::{Core, Layout, Presence, Surface};
+use crate::domain::{Wall, WallShape};
 use crate::form::Form;
 use crate::tape::{Columns, Contour, Event, Expr, Function};
 use crate::{Error, Problem, Result};
@@ -11,6 +12,10 @@ use crate::{Error, Problem, Result};
 pub(super) const NARROW: f64 = 0.02;
 /// A region is small if it fills less than this share of the bounding box.
 pub(super) const SMALL: f64 = 0.03;
+
+/// Boundary data that switch within this share of the width from a flat face only name that face,
+/// as `x < 1e-9` does.
+const ALLOWANCE: f64 = 2e-6;
 
 /// The formula that a feature comes from.
 #[derive(Clone, Copy, PartialEq)]
@@ -102,6 +107,14 @@ impl<'a> Features<'a> {
             _ => Core::new(value)?,
         };
         levels.sort_by(f64::total_cmp);
+        if let (Source::Boundary, &Core::Axis(axis)) = (source, &core) {
+            let walls = domain.walls(self.problem.periodic());
+            let is_beside = |wall: &Wall, own: f64| {
+                matches!(wall.shape, WallShape::Plane { axis: i, level }
+                    if i == axis && (level - own).abs() < ALLOWANCE * domain.width(axis))
+            };
+            levels.retain(|&level| !walls.iter().any(|wall| is_beside(wall, level)));
+        }
         let quadric = search.quadric(&core);
         let centre = quadric.as_ref().map(|quadric| self.centre(&quadric.axes));
         let meets = |level: f64| match (&quadric, &centre) {

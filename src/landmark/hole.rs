@@ -138,8 +138,10 @@ fn segment(
             return cartesian((radius * (2.0 / domain.diameter())).sqrt(), 0.5 * angle);
         }
         // With the ends at ∓1, ζ = z − √(z² − 1) = 2/(√(z + 1) + √(z − 1))².
-        let [[a, b], [c, d]] = ends.map(|end| {
-            let [radius, angle] = polar(end, direction(0), [x[0], x[1]]);
+        let (axis, [dx, dy]) = (direction(0), [0, 1].map(|i| x[i] - ends[0][i]));
+        let local = [dx * axis[0] + dy * axis[1], dy * axis[0] - dx * axis[1]];
+        let [[a, b], [c, d]] = [0.0, length].map(|end| {
+            let [radius, angle] = polar([end, 0.0], [1.0, 0.0], local);
             cartesian((radius / length).sqrt(), 0.5 * angle)
         });
         let (real, imaginary) = (a + c, b + d);

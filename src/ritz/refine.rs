@@ -70,12 +70,12 @@ impl Ritz {
             eigenvalues: eigenvalues.to_vec(),
             unsettled: 0.0,
         };
-        let (mut nitsche, mut work, mut last_energy) = (NITSCHE, 0.0, 0.0);
+        let (mut nitsche, mut work, mut last_energy) = (crate::knob("NIT",NITSCHE), 0.0, 0.0);
         for index in 0.. {
             let start = Instant::now();
             let gradings: Vec<_> =
                 space.units.iter().map(Unit::grading).chain([coarsest(layout)]).collect();
-            let cubature = layout.rule(&gradings, ORDERS[dim - 1] + (index + 1) % 2);
+            let cubature = layout.rule(&gradings, crate::knob("ORD",ORDERS[dim - 1] as f64) as usize + (index + 1) % 2);
             let mut pass = Pass {
                 ritz: self,
                 space: &space,
@@ -157,7 +157,7 @@ impl Ritz {
                 });
             }
             last_energy = pass.energy(&found, &new);
-            let more = pass.best_units(&found, (GROWTH * space.len() as f64).max(40.0) as usize);
+            let more = pass.best_units(&found, (crate::knob("GROW",GROWTH) * space.len() as f64).max(40.0) as usize);
             if std::env::var("DBG").is_ok() {
                 eprintln!(
                     "    grow {:.2} shaped {}",
@@ -176,7 +176,7 @@ impl Ritz {
 fn coarsest(layout: &Layout) -> Grading {
     let (domain, axes) = (&layout.domain, 0..layout.domain.dim());
     let size =
-        axes.clone().map(|i| domain.width(i)).fold(0.0, f64::max) / CELLS[domain.dim() - 1] * 1.4;
+        axes.clone().map(|i| domain.width(i)).fold(0.0, f64::max) / crate::knob("CELLS",CELLS[domain.dim() - 1]) * 1.4;
     let region =
         axes.clone().map(|i| Interval::new(domain.lower()[i], domain.upper()[i])).collect();
     Grading {

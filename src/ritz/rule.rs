@@ -14,6 +14,10 @@ const ROWS: usize = 512;
 /// has the same bits on any number of threads.
 const AT_ONCE: usize = 32;
 
+/// A cell counts as at least this share of its length deep. A larger weight on the boundary would
+/// drown the soft modes in rounding.
+const SLIVER: f64 = 1e-3;
+
 pub(super) struct Rule {
     pub chunks: Vec<Chunk>,
 }
@@ -37,9 +41,10 @@ impl Rule {
             nodes.iter().flat_map(|node| &of(node)[..dim]).copied().collect::<Vec<_>>()
         };
         let chunk = |measure: Measure, nodes: &[Node]| {
-            let thinness = nodes
-                .iter()
-                .map(|node| (0..dim).map(|i| node.normal[i].abs() / node.cell[i]).sum());
+            let thinness = nodes.iter().map(|node| {
+                let least = SLIVER * node.cell.into_iter().fold(0.0, f64::max);
+                (0..dim).map(|i| node.normal[i].abs() / node.cell[i].max(least)).sum()
+            });
             let weights = nodes.iter().map(|node| node.weight).collect();
             let chunk = Chunk::new(
                 measure,

@@ -276,7 +276,7 @@ fn global(
     let y: Vec<_> = (0..x.len()).filter(|i| !problem.periodic().contains(i)).map(scaled).collect();
     let mut rows = [&[1.0.into()], &y[..]].concat();
     rows.extend(opened.outputs.iter().zip(offsets).map(|(output, &offset)| output - offset));
-    let mut room = MOST_HIDDEN / problem.unknowns().len();
+    let mut room = crate::knob("HID",MOST_HIDDEN as f64) as usize / problem.unknowns().len();
     let hidden = opened.hidden.iter().rev().map_while(|&layer| {
         room = room.checked_sub(layer.rows())?;
         Some(layer)

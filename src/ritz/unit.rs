@@ -62,7 +62,7 @@ impl Unit {
         let region = self.centre.iter().zip(&self.sharpness).map(side).collect();
         Grading {
             region,
-            size: self.sharpness.iter().map(|s| CELL / s).collect(),
+            size: self.sharpness.iter().map(|s| crate::knob("CELL",CELL) / s).collect(),
             slope: 2.0,
             exponent: None,
         }

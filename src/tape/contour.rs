@@ -57,8 +57,13 @@ impl Function {
         let (nodes, enclosure) = (self.nodes(), self.enclose(x));
         let (spatial, shown, live) = (self.spatial(x.len()), self.shown(), enclosure.live());
         let (mut contours, mut examined) = (Vec::new(), 0);
+        let stepped = self.stepped();
         for origin in (0..nodes.len()).filter(|&id| live[id]) {
             let (op, arguments) = (&nodes[origin].op, &nodes[origin].arguments[..]);
+            // It changes only where its arguments do, and their contours are found already.
+            if arguments.iter().all(|&argument| stepped[argument]) {
+                continue;
+            }
             let range = |k: usize| -> Result<Interval> {
                 Ok(extremes(&self.part(x.len(), Core(arguments[k], None))?))
             };
@@ -201,6 +206,19 @@ impl Function {
             });
         }
         spatial
+    }
+
+    /// For each node, whether it is constant between its jumps.
+    fn stepped(&self) -> Vec<bool> {
+        let mut stepped: Vec<bool> = Vec::new();
+        for node in self.nodes() {
+            stepped.push(match node.op {
+                Op::Input(_) | Op::Closure(_) => false,
+                Op::Binary(Binary::Less | Binary::LessEqual) | Op::Unary(Unary::Floor) => true,
+                _ => node.arguments.iter().all(|&argument| stepped[argument]),
+            });
+        }
+        stepped
     }
 
     /// For each node, whether it reaches an output other than through a comparison.
