@@ -1,12 +1,13 @@
 //! Corners and junctions in the plane, and edges along an axis in space.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::PI;
 
 use rayon::prelude::*;
 
 use super::around::{Crossing, crossings};
 use super::feature::Features;
-use super::wedge::{Singular, cartesian, free_run, polar};
+use super::frame::Frame;
+use super::wedge::{Singular, cartesian};
 use super::{Landmark, Locus, figure, place};
 use crate::cubature::{Core, Grading, Layout, Presence, Surface};
 use crate::tape::{Expr, Function, Interval};
@@ -19,9 +20,12 @@ const MOST_INPUTS: usize = 12;
 const STRAIGHT: f64 = 0.15;
 /// The network does without an input for a larger exponent.
 const WEAKEST_INPUT: f64 = 0.87;
-/// The cell at a corner and across an edge, as a share of the distance to the next.
-const CORNER_CELL: f64 = 1e-3;
+/// The cell at a corner holds this share of ∫|∇r^λ| out to the next corner.
+const CORNER_ERROR: f64 = 1e-6;
+/// The cell across an edge, as a share of the distance to the next.
 const EDGE_CELL: f64 = 0.02;
+/// The exponent at the end of an edge over that along it. For a cube's vertex it is 0.454/0.667.
+const VERTEX: f64 = 0.68;
 /// The reaches of the first local units that carry the singular functions, as such shares.
 const REACHES: [f64; 2] = [0.5, 2.0];
 /// The angular eigenproblem grows with the cube of the unknowns.
@@ -93,41 +97,46 @@ fn landmark(
     };
     let mut landmark = Landmark::new(kind, format!("{at}, where {growth}"), &point);
     let frame = Frame::new(domain, crossing, size);
+    // At the end of an edge the solution is more singular than along it.
+    let at_end = if frame.has_ends() && !frame.closed { VERTEX * exponent } else { exponent };
+    let leading = |x: &[Expr]| {
+        let [radius, angle] = frame.polar(x);
+        cartesian(radius.pow(exponent) * frame.factor(x, at_end), exponent * angle)
+    };
+    let record = |x: &[Expr], function: &Singular| {
+        wedge.record(function, frame.polar(x), frame.closed) * frame.factor(x, function.exponent)
+    };
     landmark.shapes = Some(Function::new(dim, |x| -> Vec<Expr> {
-        let polar = frame.polar(x);
-        functions
-            .iter()
-            .map(|function| {
-                wedge.record(function, polar, frame.closed) * frame.fade(x, function.exponent)
-            })
-            .collect()
+        let ends = (at_end < exponent).then(|| [&leading(x)[..], &[frame.factor(x, at_end)]].concat());
+        functions.iter().map(|function| record(x, function)).chain(ends.into_iter().flatten()).collect()
     })?);
     // A function of the angle alone has no finite energy, and nor would a hidden unit that read it.
     if 0.0 < exponent && exponent < WEAKEST_INPUT && !frame.is_slit && wedge.ends.is_some() {
-        landmark.inputs = Some(Function::new(dim, |x| match frame.polar(x) {
-            [radius, angle] if !frame.closed => {
-                cartesian(radius.pow(exponent), exponent * angle).to_vec()
-            }
-            polar => {
-                vec![wedge.record(&functions[0], polar, frame.closed) * frame.fade(x, exponent)]
-            }
+        landmark.inputs = Some(Function::new(dim, |x| match frame.closed {
+            false => leading(x).to_vec(),
+            true => vec![record(x, &functions[0])],
         })?);
     }
     let across = |length: f64| {
         (0..dim).map(|i| if axes.contains(&i) { length } else { f64::INFINITY }).collect::<Vec<_>>()
     };
-    let cell =
-        (size * if dim == 2 { crate::knob("CORNER",CORNER_CELL) } else { crate::knob("EDGE",EDGE_CELL) }).max(1e3 * domain.tolerance());
+    let share = match dim {
+        2 => CORNER_ERROR.powf((1.0 + exponent).recip()),
+        _ => crate::knob("EDGE",EDGE_CELL),
+    };
+    let cell = (size * share).max(1e3 * domain.tolerance());
     let apex = Some(exponent.max(0.1)).filter(|&exponent| dim == 2 && exponent < 0.999);
     landmark.gradings.push(Grading {
         region: extent.clone(),
-        size: across(if exponent < 1.0 { cell } else { 30.0 * cell }),
+        size: across(if exponent < 1.0 { cell } else { 10.0 * cell }),
         slope: crate::knob("SLOPE",3.0),
         exponent: apex,
     });
-    landmark.gradings.extend(
-        frame.far.filter(|_| !frame.is_slit).map(|(far, gap)| Grading::about(&far, gap*crate::knob("FAR",1.0), 1.5*crate::knob("FAR",1.0))),
-    );
+    if let Some((far, gap)) = frame.far().filter(|_| !frame.is_slit) {
+        let mut region = extent.clone();
+        (0..2).for_each(|i| region[axes[i]] = Interval::point(far[i]));
+        landmark.gradings.push(Grading { region, size: across(gap), slope: 1.5, exponent: None });
+    }
     landmark.seeds = REACHES.map(|reach| (across(reach * size), true)).to_vec();
     landmark.locus = Locus::Region(extent.clone());
     if frame.closed {
@@ -149,84 +158,4 @@ fn line(origin: [f64; 2], axes: [usize; 2], angle: f64) -> Result<Surface> {
         None => (Core::line(origin, normal)?, 0.0),
     };
     Ok(Surface { core, level, presence: Presence::Everywhere })
-}
-
-/// Polar coordinates about a crossing, in which its singular functions are continuous throughout
-/// the domain.
-struct Frame {
-    axes: [usize; 2],
-    origin: [f64; 2],
-    bisector: [f64; 2],
-    unit: f64,
-    /// Whether the functions are continued all the way round, and so need no cut.
-    closed: bool,
-    /// Otherwise the cut runs behind the corner. If it would meet the domain again, z/(z − far)
-    /// replaces z, and the cut ends at this point, which is this far from the domain.
-    far: Option<([f64; 2], f64)>,
-    is_slit: bool,
-    /// In space, the edge's axis and each end beyond which the line runs on into the domain.
-    ends: Vec<(usize, f64, f64)>,
-}
-
-impl Frame {
-    fn new(domain: &Domain, Crossing { axes, extent, wedge }: &Crossing, size: f64) -> Self {
-        let (origin, bisector) = (axes.map(|i| extent[i].lo), wedge.bisector());
-        let is_slit = wedge.ends.is_some() && wedge.angle() > TAU - 1e-5;
-        let closed = !is_slit && (domain.dim() == 3 || wedge.sectors.len() > 1);
-        let (behind, mut far, mut ends) = (bisector.map(|b| -b), None, Vec::new());
-        if !closed {
-            // The cut follows a slit to its other end.
-            let is_tip = |end: &[f64; 2]| {
-                (end[0] - origin[0]).hypot(end[1] - origin[1]) < 1e3 * domain.tolerance()
-            };
-            let others = domain.slits().into_iter().flat_map(|(p, q)| [(p, q), (q, p)]);
-            let from = others
-                .filter(|_| is_slit)
-                .find(|(tip, _)| is_tip(tip))
-                .map_or(origin, |(_, other)| other);
-            far = free_run(domain, from, behind)
-                .map(|run| ([0, 1].map(|i| from[i] + 0.5 * run * behind[i]), 0.35 * run));
-        }
-        if let Some(along) = (0..domain.dim()).find(|i| !axes.contains(i)) {
-            let inside = |side: Interval| [(side.lo, 1.0), (side.hi, -1.0)];
-            let bounds = [domain.lower()[along], domain.upper()[along]];
-            ends.extend(
-                inside(extent[along])
-                    .into_iter()
-                    .filter(|(end, _)| !bounds.contains(end))
-                    .map(|(end, sign)| (along, end, sign)),
-            );
-        }
-        Self {
-            axes: *axes,
-            origin,
-            bisector,
-            unit: size.max(0.5 * domain.diameter()),
-            closed,
-            far,
-            is_slit,
-            ends,
-        }
-    }
-
-    fn polar(&self, x: &[Expr]) -> [Expr; 2] {
-        let [radius, angle] = polar(self.origin, self.bisector, self.axes.map(|i| x[i]));
-        let Some((far, _)) = self.far else { return [radius * self.unit.recip(), angle] };
-        // One angle, since the cuts of two would cancel only up to rounding.
-        let [[a, b], [c, d]] = [self.origin, far].map(|from| [0, 1].map(|i| x[i] - from[i]));
-        [radius / (c * c + d * d).sqrt(), (b * c - a * d).atan2(a * c + b * d)]
-    }
-
-    /// A factor that is 1 at the crossing, and 0 where the functions would be singular without cause.
-    fn fade(&self, x: &[Expr], exponent: f64) -> Expr {
-        if self.is_slit && self.far.is_some() {
-            return (1.0 + self.polar(x)[0].powi(2)).pow(-1.0 - 0.5 * exponent);
-        }
-        let square: Expr = (0..2).map(|i| (x[self.axes[i]] - self.origin[i]).powi(2)).sum();
-        let toward = |&(axis, end, sign): &(usize, f64, f64)| {
-            let within = (sign * (x[axis] - end)).max(0.0).powi(2);
-            within / (within + square + f64::MIN_POSITIVE)
-        };
-        self.ends.iter().map(toward).product()
-    }
 }

@@ -13,6 +13,8 @@ const MOST: usize = 200;
 const MOST_INPUTS: usize = 32;
 /// The multipoles of all the holes together. Each hole has at least its dipoles.
 const MOST_MULTIPOLES: usize = 200;
+/// The multipoles of a slit or a gap.
+const SEGMENT_ORDER: usize = 8;
 /// A box that is cut out is a gap if it is this many times as long as it is wide.
 const SLENDER: f64 = 3.0;
 /// A hole gets a share of the points if its radius is below this share of the domain's diameter.
@@ -37,7 +39,7 @@ pub(super) fn find(problem: &Problem) -> Result<Vec<Landmark>> {
     for (p, q) in domain.slits() {
         let words = format!("from {} to {}", place(domain, &p), place(domain, &q));
         let mut slit = segment(domain, "slit", words, [p, q])?;
-        slit.inputs.clone_from(&slit.shapes);
+        slit.inputs = slit.shapes.as_ref().map(|all| Function::new(2, |x| all.call(x).as_slice()[..2].to_vec())).transpose()?;
         found.push(slit);
     }
     found.iter_mut().skip(MOST_INPUTS).for_each(|landmark| landmark.inputs = None);
@@ -70,19 +72,15 @@ fn hole(problem: &Problem, centre: &[f64], radius: f64, order: usize) -> Result<
             vec![square.ln() * (domain.diameter() / radius).ln().recip() - 1.0],
             [y[0] / square, y[1] / square],
         );
-        let mut power = inverse;
-        for k in 1..=order {
+        for (k, power) in powers(inverse, order).into_iter().enumerate() {
             shapes.extend(power);
-            shapes.extend(power.iter().filter(|_| is_system && k > 1).map(|part| part * square));
-            power = [
-                power[0] * inverse[0] - power[1] * inverse[1],
-                power[0] * inverse[1] + power[1] * inverse[0],
-            ];
+            shapes.extend(power.iter().filter(|_| is_system && k > 0).map(|part| part * square));
         }
         shapes
     })?;
     (landmark.inputs, landmark.shapes) =
         (Some(Function::new(dim, |x| shapes.call(x)[0])?), Some(shapes));
+    landmark.multiplied = 1;
     landmark.locus =
         Locus::Region(centre.iter().map(|c| Interval::new(c - radius, c + radius)).collect());
     landmark.gradings.push(Grading::about(centre, 0.5 * radius, 1.0));
@@ -90,6 +88,12 @@ fn hole(problem: &Problem, centre: &[f64], radius: f64, order: usize) -> Result<
     landmark.focus =
         (radius < TINY * domain.diameter()).then_some(Focus { axes, profile: Profile::Round });
     Ok(landmark)
+}
+
+/// The first `count` powers of a complex number.
+fn powers(z: [Expr; 2], count: usize) -> Vec<[Expr; 2]> {
+    let next = |w: &[Expr; 2]| Some([w[0] * z[0] - w[1] * z[1], w[0] * z[1] + w[1] * z[0]]);
+    std::iter::successors(Some(z), next).take(count).collect()
 }
 
 /// From afar, a slender box is a slit along its middle: the solution differs on its two sides.
@@ -120,7 +124,8 @@ fn gap(domain: &Domain, lower: &[f64], upper: &[f64]) -> Result<Option<Landmark>
 }
 
 /// A cut between two `ends`. Its shapes are √z about the tip if it leaves the domain for good, and
-/// otherwise the inverse of Joukowski's map, which takes the plane outside it into the unit disc.
+/// otherwise powers and the logarithm of the inverse of Joukowski's map, which takes the plane
+/// outside it into the unit disc.
 fn segment(
     domain: &Domain,
     kind: &'static str,
@@ -129,13 +134,13 @@ fn segment(
 ) -> Result<Landmark> {
     let length = (ends[1][0] - ends[0][0]).hypot(ends[1][1] - ends[0][1]);
     let direction = |from: usize| [0, 1].map(|i| (ends[1 - from][i] - ends[from][i]) / length);
-    let tip = (0..2).find(|&tip| free_run(domain, ends[1 - tip], direction(tip)).is_none());
+    let tip = (0..2).find(|&tip| free_run(domain, &ends[1 - tip], &direction(tip)).is_none());
     let mut landmark = Landmark::new(kind, words, &[0, 1].map(|i| ends[0][i].midpoint(ends[1][i])));
     landmark.locus = Locus::Region((0..2).map(|i| Interval::new(ends[0][i], ends[1][i])).collect());
     landmark.shapes = Some(Function::new(2, |x| {
         if let Some(tip) = tip {
             let [radius, angle] = polar(ends[tip], direction(1 - tip), [x[0], x[1]]);
-            return cartesian((radius * (2.0 / domain.diameter())).sqrt(), 0.5 * angle);
+            return cartesian((radius * (2.0 / domain.diameter())).sqrt(), 0.5 * angle).to_vec();
         }
         // With the ends at ∓1, ζ = z − √(z² − 1) = 2/(√(z + 1) + √(z − 1))².
         let (axis, [dx, dy]) = (direction(0), [0, 1].map(|i| x[i] - ends[0][i]));
@@ -146,7 +151,9 @@ fn segment(
         });
         let (real, imaginary) = (a + c, b + d);
         let factor = (real * real + imaginary * imaginary).powi(-2);
-        [(real * real - imaginary * imaginary) * factor, 2.0 * real * imaginary * factor]
+        let zeta = [(real * real - imaginary * imaginary) * factor, 2.0 * real * imaginary * factor];
+        [powers(zeta, crate::knob("SO",SEGMENT_ORDER as f64) as usize).concat(), vec![0.25 * factor.ln()]].concat()
     })?);
+    landmark.multiplied = 2;
     Ok(landmark)
 }

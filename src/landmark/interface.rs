@@ -141,14 +141,23 @@ fn kink(
         }
         None => [1.0, -1.0].map(|side| (side * signed(features, core, level, x)).max(0.0)).to_vec(),
     };
+    // The solution for a ball of uniform source, or of another material about a source.
+    let potential = |x: &[Expr]| {
+        let quadric = feature.quadric.as_ref()?;
+        let square = (core.record(x) - quadric.least) * (level - quadric.least).recip();
+        let (power, outer) = (1.0 - 0.5 * quadric.axes.len() as f64, square.max(1.0));
+        let outside = if power == 0.0 { -outer.ln() } else { (1.0 - outer.pow(power)) * power.recip() };
+        Some(if feature.in_flux { outside } else { outside + (1.0 - square).max(0.0) })
+    };
     let power = if feature.in_flux { 1 } else { 2 };
     landmark.shapes = Some(Function::new(domain.dim(), |x| -> Vec<Expr> {
         let wall = wall(x).filter(|_| !wraps(features, core));
-        sides(x).iter().map(|side| side.powi(power)).chain(wall).collect()
+        sides(x).iter().map(|side| side.powi(power)).chain(wall).chain(potential(x)).collect()
     })?);
     landmark.inputs =
         Some(Function::new(domain.dim(), |x| match (sides(x), wraps(features, core)) {
             (sides, true) if feature.quadric.is_some() => vec![sides[0].powi(power)],
+            _ if !feature.in_flux && feature.quadric.is_some() => potential(x).into_iter().collect(),
             (sides, _) if feature.quadric.is_some() => {
                 sides.iter().map(|side| side.powi(power)).collect()
             }

@@ -8,6 +8,7 @@ mod boxes;
 mod corner;
 mod doubt;
 mod feature;
+mod frame;
 mod hole;
 mod interface;
 mod modes;
@@ -42,6 +43,8 @@ pub struct Landmark {
     /// Functions that behave as the solution may there. The Ritz solve uses them alone, and times
     /// local units nearby.
     pub(crate) shapes: Option<Function>,
+    /// How many of the shapes, from the first, are worth a local unit's factor.
+    pub(crate) multiplied: usize,
     /// Whether the shapes are periodic where the problem is.
     pub(crate) is_periodic: bool,
     /// The reaches along each axis of the local units at `point` that the Ritz solve starts with,
@@ -75,6 +78,7 @@ impl Landmark {
             locus: Locus::Region(point.iter().map(|&x| Interval::point(x)).collect()),
             inputs: None,
             shapes: None,
+            multiplied: usize::MAX,
             is_periodic: false,
             seeds: Vec::new(),
             focus: None,

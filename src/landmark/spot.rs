@@ -1,6 +1,6 @@
 //! Small regions in which the data differ, and poles at a point or along an axis.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{SQRT_2, TAU};
 
 use super::feature::{Features, Source};
 use super::{Landmark, Locus, axis_name, figure, place};
@@ -102,7 +102,7 @@ impl Spot {
         let fits = |times: &f64| {
             self.axes.iter().any(|own| times * own.2 <= problem.domain().width(own.0))
         };
-        let scales = (1..).map(|k| 2f64.powi(k)).take_while(fits);
+        let scales = (2..).map(|k| SQRT_2.powi(k)).take_while(fits);
         landmark.seeds = scales.map(|times| (self.radii(problem.dim(), times), false)).collect();
         (landmark.locus, landmark.is_periodic) = (Locus::Region(self.region(problem)), true);
     }
@@ -228,6 +228,8 @@ fn pole(features: &Features, axes: &[(usize, f64, f64)]) -> Result<Landmark> {
     let distance = Function::new(dim, |x| spot.offsets(problem, 0.25 / POLE_RADIUS, x).1.sqrt())?;
     (landmark.inputs, landmark.shapes) = (Some(distance.clone()), Some(distance));
     spot.surround(problem, &mut landmark);
+    let shaped: Vec<_> = landmark.seeds.iter().map(|seed| (seed.0.clone(), true)).collect();
+    landmark.seeds.extend(shaped);
     let size = spot.radii(dim, POLE_CELL / POLE_RADIUS);
     landmark.gradings.push(Grading {
         region: spot.region(problem),

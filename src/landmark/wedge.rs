@@ -199,12 +199,12 @@ pub(super) fn cartesian(radius: Expr, angle: Expr) -> [Expr; 2] {
 }
 
 /// How far a ray goes before it is in the domain, if it ever is.
-pub(super) fn free_run(domain: &Domain, from: [f64; 2], direction: [f64; 2]) -> Option<f64> {
+pub(super) fn free_run(domain: &Domain, from: &[f64], direction: &[f64]) -> Option<f64> {
     const STEPS: i32 = 4000;
     // Short runs are found by steps that grow, and long ones by even steps.
     let near = (0..200).map(|n| 1.05f64.powi(n - 200) / f64::from(STEPS));
     let shares = near.chain((1..=STEPS).map(|n| f64::from(n) / f64::from(STEPS)));
     let mut distances =
         shares.map(|share| share * domain.diameter()).filter(|&t| t > 1e3 * domain.tolerance());
-    distances.find(|t| domain.holds(&[0, 1].map(|i| from[i] + t * direction[i])))
+    distances.find(|t| domain.holds(&from.iter().zip(direction).map(|(x, d)| x + t * d).collect::<Vec<_>>()))
 }

@@ -12,6 +12,9 @@ use crate::linear::Matrix;
 /// The columns of a Hessian that one product gives.
 const PANEL: usize = 32;
 
+/// What an entry of a table costs in a pass, in multiplications of a product.
+const TABLE_WORK: f64 = 200.0;
+
 /// Gives, for a chunk and its place in the rule, the jets about which the form is expanded and,
 /// if they are others, the jets from which the step starts.
 pub(super) type About<'a> =
@@ -74,6 +77,7 @@ impl Ritz {
                 weighted,
                 dim,
             );
+            let work = work + TABLE_WORK * table.entries.data().len() as f64;
             Some((table.columns, blocks, gradient, moments, work))
         };
         rule.sweep(local, |local| {

@@ -3,15 +3,19 @@
 //! The candidates lie on lattices of every spacing that the rule can resolve, alone and times the
 //! shapes of a landmark nearby. With r the form's derivative along a candidate φ and a its second
 //! derivative, adding φ alone would lower the energy by r²/2a, and move u by (r/a)·φ. Half of the
-//! new units are the best by each of these two measures.
+//! new units are the best by each of these two measures. The sum of r²/a over all candidates is a
+//! multilevel estimate of the error's energy (Bramble, Pasciak and Xu, 1990).
 
 use std::collections::HashSet;
+use std::f64::consts::PI;
 
 use super::newton::{Minimum, Pass};
+use super::residual::Derivatives;
 use super::rule::Chunk;
-use super::unit::{REACH, Unit, profile, wrapped};
+use super::unit::{REACH, Unit};
 use crate::cubature::{MOST_DIMENSIONS, Point};
 use crate::form::Measure;
+use crate::linear::{Matrix, dot};
 
 /// The lattices have the spacings 2⁻ˡ of the domain's longest side, for these l.
 const LEVELS: std::ops::Range<i32> = 2..36;
@@ -22,6 +26,9 @@ const CORE: f64 = 0.03;
 /// A candidate carries the shapes of the landmarks within this share of its reach.
 const NEAR: f64 = 0.3;
 
+/// An error is seen by about (4π)^(d/2) candidates of a lattice, and by this many lattices.
+const LEVELS_AT_ONCE: f64 = 4.0;
+
 /// What a candidate gathers from the points, for each unknown or eigenfunction.
 #[derive(Clone, Copy, Default)]
 struct Tally {
@@ -31,8 +38,9 @@ struct Tally {
 }
 
 impl Pass<'_> {
-    /// Up to `wanted` more units, for the solution `found`.
-    pub(super) fn best_units(&self, found: &Minimum, wanted: usize) -> Vec<Unit> {
+    /// Up to `wanted` more units for the solution `found`, and about how large the square of each
+    /// function's error is in the norm of the energy.
+    pub(super) fn best_units(&self, found: &Minimum, wanted: usize) -> (Vec<Unit>, Vec<f64>) {
         let (candidates, count) = (self.candidates(), found.coefficients.rows());
         let (mut tallies, mut sizes) =
             (vec![Tally::default(); candidates.len() * count], vec![[0.0; 2]; count]);
@@ -71,9 +79,15 @@ impl Pass<'_> {
             gains.sort_by(|a, b| b.0.total_cmp(&a.0));
             gains.into_iter().map(|(_, c)| c)
         };
+        let left = |k: usize| {
+            let plain = (0..candidates.len()).filter(|&c| resolved[c] && candidates[c].shape.is_none());
+            let gains = plain.map(|c| tallies[c * count + k]).map(|own| own.slope.powi(2) / own.curvature);
+            let overlap = LEVELS_AT_ONCE * (4.0 * PI).powf(0.5 * self.space.problem.dim() as f64);
+            gains.filter(|gain| gain.is_finite()).sum::<f64>() / overlap
+        };
         let mut taken = HashSet::new();
         let best = rank(0).zip(rank(1)).flat_map(|(a, b)| [a, b]).filter(|&c| taken.insert(c));
-        best.take(wanted).map(|c| candidates[c].clone()).collect()
+        (best.take(wanted).map(|c| candidates[c].clone()).collect(), (0..count).map(left).collect())
     }
 
     fn spacing(&self, level: i32) -> Point {
@@ -142,7 +156,7 @@ impl Pass<'_> {
             let mut first = 0;
             for own in space.owners.chunk_by(|a, b| std::ptr::eq(*a, *b)) {
                 if own[0].distance(&centre, &reach) <= NEAR {
-                    shapes.extend((first..first + own.len()).map(Some));
+                    shapes.extend((first..first + own.len().min(own[0].multiplied)).map(Some));
                 }
                 first += own.len();
             }
@@ -165,117 +179,79 @@ impl Pass<'_> {
         found: &Minimum,
         candidates: &[Unit],
     ) -> (Vec<(usize, bool)>, Vec<Tally>, Vec<[f64; 2]>) {
-        let (space, expansion) = (self.space, self.ritz.term(chunk.measure));
+        let space = self.space;
         let (dim, count, globals) =
             (space.problem.dim(), found.coefficients.rows(), space.global_jets(chunk));
         let jets = self.free_jets(&space.tabulate_from(chunk, &globals), &found.coefficients);
-        let (inside, outputs) = (chunk.measure == Measure::Interior, expansion.function.outputs());
-        // A candidate would not be added alone, so Nitsche's weight must not hold it back.
-        let is_held = matches!(chunk.measure, Measure::Boundary(part) if space.problem.conditions()[part].is_dirichlet());
-        let relief = if is_held { self.nitsche.recip() } else { 1.0 };
-        // The first and the second derivative of the form by each entry of each jet.
-        let (mut first, mut second) = (vec![0.0; jets.len()], vec![0.0; jets.len()]);
-        let (copies, mut sizes) = (count * (1 + dim) / expansion.jet, vec![[0.0; 2]; count]);
-        for copy in 0..copies {
-            let own: Vec<_> = jets
-                .chunks_exact(expansion.jet)
-                .skip(copy)
-                .step_by(copies)
-                .flatten()
-                .copied()
-                .collect();
-            let rows = chunk.expand(expansion, &own, self.nitsche);
-            let mass = found
-                .eigenvalues
-                .get(copy)
-                .filter(|_| inside)
-                .map(|value| (value, chunk.expand(&self.ritz.mass, &own, 0.0)));
-            for (p, row) in rows.chunks_exact(outputs).enumerate() {
-                let start = (p * copies + copy) * expansion.jet;
-                first[start..][..expansion.jet].copy_from_slice(&row[1..=expansion.jet]);
-                for (&[a, _], entry) in expansion
-                    .entries
-                    .iter()
-                    .zip(&row[1 + expansion.jet..])
-                    .filter(|([a, b], _)| a == b)
-                {
-                    second[start + a] = relief * entry.abs();
-                }
-                if let Some((value, rows)) = &mass {
-                    first[start] -= *value * rows[p * self.ritz.mass.function.outputs() + 1];
-                    second[start] += value.abs() * chunk.weights[p];
-                }
-            }
-        }
+        let (inside, mut sizes) = (chunk.measure == Measure::Interior, vec![[0.0; 2]; count]);
+        let Derivatives { first, second } = self.by_parts(chunk, found, &jets);
         for (at, jet) in jets.chunks_exact(1 + dim).enumerate().filter(|_| inside) {
             sizes[at % count][0] +=
                 (1..=dim).map(|a| second[at * (1 + dim) + a] * jet[a] * jet[a]).sum::<f64>();
             sizes[at % count][1] +=
                 chunk.weights[at / count] * jet[1..].iter().map(|slope| slope * slope).sum::<f64>();
         }
-        let (mut near, mut tallies, mut reached) = (Vec::new(), Vec::new(), Vec::new());
-        let (width, mut is_resolved, mut last) = (space.globals(), true, None::<&Unit>);
-        for (c, unit) in candidates.iter().enumerate() {
-            // Those that differ in their shape alone come together, and share their profile.
-            if unit.shape.is_none()
-                || last.is_none_or(|last| {
-                    last.centre != unit.centre || last.sharpness != unit.sharpness
-                })
-            {
-                (last, is_resolved) = (Some(unit), true);
-                reached.clear();
-                for (p, x) in
-                    chunk.points.chunks_exact(dim).enumerate().take(
-                        if unit.meets(&chunk.bounds, &space.periods) { usize::MAX } else { 0 },
-                    )
-                {
-                    let y: Point = std::array::from_fn(|i| {
-                        if i < dim {
-                            wrapped(x[i] - unit.centre[i], space.periods[i]) * unit.sharpness[i]
-                        } else {
-                            0.0
-                        }
-                    });
-                    let [value, slope] = profile(y[0] * y[0] + y[1] * y[1] + y[2] * y[2]);
-                    if value > 0.0 {
-                        is_resolved &= value < CORE
-                            || (0..dim).all(|i| chunk.cells[p][i] * unit.sharpness[i] <= RESOLVED);
-                        let entry = |a: usize| {
-                            if a == 0 {
-                                value
-                            } else if a <= dim {
-                                2.0 * slope * y[a - 1] * unit.sharpness[a - 1]
-                            } else {
-                                0.0
-                            }
-                        };
-                        reached
-                            .push((p, std::array::from_fn::<_, { 1 + MOST_DIMENSIONS }, _>(entry)));
-                    }
-                }
-            }
-            if reached.is_empty() {
+        let (near, tallies) = self.gather(chunk, candidates, &globals, [&first, &second], count);
+        (near, tallies, sizes)
+    }
+
+    /// The candidates' sums over a chunk, from the form's two `derivatives` by each entry of the
+    /// jets of `count` functions. Each quantity is a row over the points, so the loops vectorise.
+    fn gather(
+        &self,
+        chunk: &Chunk,
+        candidates: &[Unit],
+        globals: &[f64],
+        derivatives: [&[f64]; 2],
+        count: usize,
+    ) -> (Vec<(usize, bool)>, Vec<Tally>) {
+        let (space, dim, points) = (self.space, chunk.bounds.len(), chunk.len());
+        let rows = |flat: &[f64]| Matrix::from_rows(flat, flat.len() / points).transposed();
+        let ([first, second], x) = (derivatives.map(rows), rows(&chunk.points));
+        let shapes = Matrix::from_fn((1 + dim) * space.owners.len(), points, |row, p| {
+            let (shape, a) = (row / (1 + dim), row % (1 + dim));
+            globals[(p * (1 + dim) + a) * space.globals() + space.first_shape + shape]
+        });
+        let [mut plain, mut shaped] = [0; 2].map(|_| Matrix::zeros(1 + dim, points));
+        let (mut near, mut tallies, mut scratch) = (Vec::new(), Vec::new(), vec![0.0; points]);
+        let mut start = 0;
+        // Those that differ in their shape alone come together, and share their profile.
+        for alike in candidates.chunk_by(|a, b| b.shape.is_some() && a.centre == b.centre && a.sharpness == b.sharpness) {
+            start += alike.len();
+            let unit = &alike[0];
+            if !unit.meets(&chunk.bounds, &space.periods) {
                 continue;
             }
-            near.push((c, is_resolved));
-            tallies.resize(near.len() * count, Tally::default());
-            for &(p, mut jet) in &reached {
-                if let Some(shape) = unit.shape {
-                    let factor =
-                        |a: usize| globals[(p * (1 + dim) + a) * width + space.first_shape + shape];
-                    (1..=dim).for_each(|a| jet[a] = jet[a] * factor(0) + jet[0] * factor(a));
-                    jet[0] *= factor(0);
-                }
-                for (k, tally) in tallies[(near.len() - 1) * count..].iter_mut().enumerate() {
-                    let start = (p * count + k) * (1 + dim);
+            unit.tabulate(&x, &space.periods, &mut plain, &mut scratch);
+            let is_coarse = |cell: &Point| (0..dim).any(|i| cell[i] * unit.sharpness[i] > RESOLVED);
+            let mut cells = plain.row(0).iter().zip(&chunk.cells);
+            let is_resolved = !cells.any(|(&value, cell)| value >= CORE && is_coarse(cell));
+            for (c, unit) in (start - alike.len()..).zip(alike) {
+                if let Some(at) = unit.shape.map(|shape| shape * (1 + dim)) {
                     for a in 0..=dim {
-                        tally.slope += first[start + a] * jet[a];
-                        tally.curvature += second[start + a] * jet[a] * jet[a];
+                        let factors = plain.row(a).iter().zip(shapes.row(at));
+                        let others = plain.row(0).iter().zip(shapes.row(at + a));
+                        let half = if a == 0 { 0.5 } else { 1.0 };
+                        for ((out, p), q) in shaped.row_mut(a).iter_mut().zip(factors).zip(others) {
+                            *out = half * (p.0 * p.1 + q.0 * q.1);
+                        }
                     }
-                    tally.mass += if inside { chunk.weights[p] * jet[0] * jet[0] } else { 0.0 };
+                }
+                let jet = if unit.shape.is_some() { &shaped } else { &plain };
+                near.push((c, is_resolved));
+                tallies.resize(near.len() * count, Tally::default());
+                for a in 0..=dim {
+                    scratch.iter_mut().zip(jet.row(a)).for_each(|(square, v)| *square = v * v);
+                    for (k, tally) in tallies[(near.len() - 1) * count..].iter_mut().enumerate() {
+                        tally.slope += dot(first.row(k * (1 + dim) + a), jet.row(a));
+                        tally.curvature += dot(second.row(k * (1 + dim) + a), &scratch);
+                        if a == 0 && chunk.measure == Measure::Interior {
+                            tally.mass = dot(&chunk.weights, &scratch);
+                        }
+                    }
                 }
             }
         }
-        (near, tallies, sizes)
+        (near, tallies)
     }
 }

@@ -8,8 +8,10 @@
 mod assemble;
 mod eigen;
 mod grow;
+mod measure;
 mod newton;
 mod refine;
+mod residual;
 mod rule;
 mod sampled;
 mod space;

@@ -11,9 +11,12 @@ use crate::tape::Columns;
 use crate::{Error, Result};
 
 /// Nitsche's weight is this many times stiffness/depth. It must outweigh the flux of any function
-/// of the space; if the Hessian is not definite, it is raised by the factor below, at most twice.
-pub(super) const NITSCHE: f64 = 300.0;
-const RAISE: f64 = 30.0;
+/// of the space; if the Hessian is not definite, it is raised by growing powers of this.
+pub(super) const NITSCHE: f64 = 20.0;
+const RAISE: f64 = 3.0;
+const MOST_RAISES: usize = 4;
+/// Too small a weight would pass for a low eigenvalue, so there it is large from the start.
+const EIGEN_NITSCHE: f64 = 3000.0;
 const MOST_ITERATIONS: usize = 25;
 /// Newton's method ends once a step is this share of the way that it has come.
 const SETTLED: f64 = 0.03;
@@ -35,6 +38,8 @@ pub(super) struct Minimum {
     pub eigenvalues: Vec<f64>,
     /// The relative size of Newton's last step, for a nonlinear problem.
     pub unsettled: f64,
+    /// The square of the way from the start, in the norm of the energy.
+    pub released: f64,
 }
 
 /// The jets of some functions, for each chunk.
@@ -52,7 +57,7 @@ impl Pass<'_> {
         let (space, count) = (self.space, start.coefficients.rows());
         let padded = |k: usize, j: usize| start.coefficients.row(k).get(j).copied().unwrap_or(0.0);
         let mut found =
-            Minimum { coefficients: Matrix::from_fn(count, space.len(), padded), ..start.clone() };
+            Minimum { coefficients: Matrix::from_fn(count, space.len(), padded), released: 0.0, ..start.clone() };
         if space.problem.eigenvalues().is_some() {
             return self.eigenpairs(found);
         }
@@ -65,8 +70,9 @@ impl Pass<'_> {
             self.work += (load.len() as f64).powi(3) / 3.0;
             let directions = match factorise(&system.hessian) {
                 Some(factors) => vec![rows(&factors.solve(&load))],
-                None if raises < 2 && space.problem.dirichlet_measure() > 0.0 => {
-                    (self.nitsche, raises) = (RAISE * self.nitsche, raises + 1);
+                None if raises < MOST_RAISES && space.problem.dirichlet_measure() > 0.0 => {
+                    self.nitsche *= RAISE.powi(1 + raises as i32);
+                    raises += 1;
                     continue;
                 }
                 None if self.ritz.is_quadratic => {
@@ -105,6 +111,7 @@ impl Pass<'_> {
                     .zip(direction.data())
                     .for_each(|(c, d)| *c += length * d);
                 found.unsettled += size;
+                found.released += (length * dot(rows(&load).data(), direction.data())).abs();
             }
             for (mode, moments) in &modes {
                 let excess = dot(moments.data(), found.coefficients.data())
@@ -161,7 +168,7 @@ impl Pass<'_> {
     }
 
     fn eigenpairs(&mut self, start: Minimum) -> Result<Minimum> {
-        self.nitsche = self.nitsche.max(RAISE * NITSCHE);
+        self.nitsche = self.nitsche.max(EIGEN_NITSCHE);
         let rest = Matrix::zeros(1, self.space.len());
         let [stiffness, mass] = [false, true].map(|mass| self.system(&rest, None, mass).hessian);
         let guess =
@@ -171,7 +178,7 @@ impl Pass<'_> {
         let low =
             low.ok_or_else(|| Error::Unbounded("the eigenvalues have no lower bound".into()))?;
         self.work += (mass.rows() as f64).powi(3);
-        Ok(Minimum { coefficients: low.vectors, eigenvalues: low.values, unsettled: 0.0 })
+        Ok(Minimum { coefficients: low.vectors, eigenvalues: low.values, ..start })
     }
 
     /// Finds the affine functions z that cost no energy, such as a rigid motion, and adds a multiple

@@ -1,29 +1,33 @@
 //! Solving in ever larger spaces, until the step from one to the next is small.
 //!
-//! If each space at least halves the error, that of the smaller is at most twice the step. The two
-//! solves use Gauss rules of different orders on different cells, so the step holds the error of
-//! the quadrature too. It is the smaller space's solution that is returned, since only its error
-//! has been measured.
+//! If each space at least halves the error, that of the smaller is at most twice the step, and that
+//! of the larger at most the step. The two solves use Gauss rules of different orders on different
+//! cells, so the step holds the error of the quadrature too. While errors fall fast, the smaller
+//! space's solution is returned, since only its error is known. Otherwise the larger's is.
 
 use std::time::Instant;
 
-use super::newton::{Jets, Minimum, NITSCHE, Pass};
-use super::rule::{Chunk, Rule};
+use super::measure::jets;
+use super::newton::{Minimum, NITSCHE, Pass};
+use super::rule::Rule;
 use super::{Ritz, Trained, Unit};
+use crate::Result;
 use crate::cubature::{Grading, Layout, MOST_DIMENSIONS};
-use crate::form::Measure;
 use crate::landmark::Landmarks;
 use crate::linear::Matrix;
-use crate::tape::{Columns, Function, Interval, Precision, Program, grad};
-use crate::{Expr, Result};
+use crate::tape::Interval;
 
-/// The lower of the two orders, and the least cells along the longest side, in each dimension.
-const ORDERS: [usize; MOST_DIMENSIONS] = [9, 6, 4];
+/// The least order, and the least cells along the longest side, in each dimension.
+const ORDERS: [usize; MOST_DIMENSIONS] = [9, 4, 4];
 const CELLS: [f64; MOST_DIMENSIONS] = [64.0, 12.0, 5.0];
+/// The order rises by one for each of these that the tolerance is below.
+const FINER: [f64; 3] = [2e-4, 2e-5, 2e-6];
 /// Each space has this share more functions than the one before.
-const GROWTH: f64 = 0.5;
+const GROWTH: f64 = 0.6;
 /// The error of a space over the step to the next.
 const SAFETY: f64 = 2.0;
+/// Errors fall slowly if a step is more than this share of the one before.
+const SLOW: f64 = 0.15;
 
 /// When to stop. Two spaces are always solved in.
 pub(crate) struct Limits {
@@ -69,13 +73,16 @@ impl Ritz {
             coefficients: space.network(),
             eigenvalues: eigenvalues.to_vec(),
             unsettled: 0.0,
+            released: 0.0,
         };
         let (mut nitsche, mut work, mut last_energy) = (crate::knob("NIT",NITSCHE), 0.0, 0.0);
+        let order = ORDERS[dim - 1] + FINER.iter().filter(|&&own| limits.tolerance < own).count();
+        let (mut last_step, mut left) = (f64::INFINITY, vec![0.0; count]);
         for index in 0.. {
             let start = Instant::now();
             let gradings: Vec<_> =
                 space.units.iter().map(Unit::grading).chain([coarsest(layout)]).collect();
-            let cubature = layout.rule(&gradings, crate::knob("ORD",ORDERS[dim - 1] as f64) as usize + (index + 1) % 2);
+            let cubature = layout.rule(&gradings, crate::knob("ORD",order as f64) as usize + (index + 1) % 2);
             let mut pass = Pass {
                 ritz: self,
                 space: &space,
@@ -100,21 +107,32 @@ impl Ritz {
                     self.norm.between(eigenvalues, &found.eigenvalues),
                 ),
             };
-            let error = SAFETY * (step + found.unsettled);
+            let (step, is_slow) = (step + found.unsettled, index > 1 && step > SLOW * last_step);
+            // The last solution's error, if the new units have taken only a share of it away.
+            let whole = match eigenvalues {
+                [] => step * (left.iter().sum::<f64>() / found.released).sqrt(),
+                _ => {
+                    let moved = last.eigenvalues.iter().zip(&left).map(|(value, left)| value + left);
+                    self.norm.between(&moved.collect::<Vec<_>>(), &last.eigenvalues)
+                }
+            };
             (nitsche, work) = (pass.nitsche, work + pass.work);
             // The next pass costs about this much more.
             let (larger, dearer) = ((1.0 + GROWTH) * space.len() as f64, (1.0 + GROWTH).powi(2));
             let is_late = limits.deadline.is_some_and(|deadline| {
                 Instant::now() + start.elapsed().mul_f64(1.5 * dearer) > deadline
             });
-            let is_last = error <= limits.tolerance
-                || larger * count as f64 > limits.coefficients as f64
+            let is_spent = larger * count as f64 > limits.coefficients as f64
                 || work + dearer * pass.work > limits.work
                 || is_late;
+            let keeps_smaller = (SAFETY * step).max(whole) <= limits.tolerance && !is_slow;
+            // Steps that fall by q add up to q/(1 − q) of the last.
+            let rest = (step / (last_step - step).max(0.0)).clamp(1.0, SAFETY);
+            let error = (step * if is_slow { rest } else { SAFETY }).max(whole);
             let t3 = start.elapsed();
             if std::env::var("DBG").is_ok() {
                 eprintln!(
-                    "  pass {index} n {} pts {}+{} step {step:.1e} net {from_network:.1e} uns {:.0e} nit {nitsche} work {:.1e} t {:.2} {:.2} {:.2} {:?}",
+                    "  pass {index} n {} pts {}+{} step {step:.1e} whole {whole:.1e} net {from_network:.1e} uns {:.0e} nit {nitsche} work {:.1e} t {:.2} {:.2} {:.2} {:?}",
                     space.len(),
                     cubature.interior.len(),
                     cubature.boundary.len(),
@@ -126,38 +144,33 @@ impl Ritz {
                     found.eigenvalues
                 );
             }
-            if index > 0 && is_last {
-                let (energy, known) = (pass.energy(&last, &old), last.coefficients.columns());
+            if index > 0 && (error <= limits.tolerance || is_spent) {
                 let step = Matrix::from_fn(found.coefficients.rows(), space.len(), |k, j| {
                     found.coefficients[(k, j)] - last.coefficients.row(k).get(j).unwrap_or(&0.0)
                 });
+                let energies = [pass.energy(&last, &old), pass.energy(&found, &new)];
+                let doubt = (energies[0] - last_energy).abs().max((energies[0] - energies[1]).abs());
+                let gaps = last.eigenvalues.iter().zip(&found.eigenvalues);
+                let eigenvalue_errors = gaps.map(|(a, b)| (a - b).abs()).collect();
+                let (kept, jets) = if keeps_smaller { (&last, &old) } else { (&found, &new) };
                 return Ok(Refined {
-                    solution: space.record(&last.coefficients, true)?,
+                    solution: space.record(&kept.coefficients, true)?,
                     step: space.record(&step, false)?,
-                    units: space.units[..known - space.globals()].to_vec(),
+                    units: space.units[..last.coefficients.columns() - space.globals()].to_vec(),
                     error,
                     network_error: from_network + error,
-                    energy: [
-                        energy,
-                        (energy - last_energy)
-                            .abs()
-                            .max((energy - pass.energy(&found, &new)).abs()),
-                    ],
-                    eigenvalue_errors: last
-                        .eigenvalues
-                        .iter()
-                        .zip(&found.eigenvalues)
-                        .map(|(a, b)| (a - b).abs())
-                        .collect(),
-                    eigenvalues: last.eigenvalues,
-                    misfit: pass.misfit(&old),
+                    energy: [energies[usize::from(!keeps_smaller)], doubt],
+                    eigenvalue_errors,
+                    eigenvalues: kept.eigenvalues.clone(),
+                    misfit: pass.misfit(jets),
                     vanishes,
                     unresolved: cubature.unresolved,
                     work,
                 });
             }
             last_energy = pass.energy(&found, &new);
-            let more = pass.best_units(&found, (crate::knob("GROW",GROWTH) * space.len() as f64).max(40.0) as usize);
+            let more;
+            (more, left) = pass.best_units(&found, (crate::knob("GROW",GROWTH) * space.len() as f64).max(40.0) as usize);
             if std::env::var("DBG").is_ok() {
                 eprintln!(
                     "    grow {:.2} shaped {}",
@@ -166,7 +179,7 @@ impl Ritz {
                 );
             }
             space.units.extend(more);
-            last = found;
+            (last, last_step) = (found, step);
         }
         unreachable!("the spaces outgrow any limit")
     }
@@ -184,101 +197,5 @@ fn coarsest(layout: &Layout) -> Grading {
         size: axes.map(|i| size.min(0.5 * domain.width(i))).collect(),
         slope: 1.0,
         exponent: None,
-    }
-}
-
-/// The jets of any function on a rule.
-fn jets(trained: &Trained, rule: &Rule) -> Result<Jets> {
-    let (function, dim) = (&trained.function, trained.function.inputs());
-    let jets = Function::new(dim, |x| -> Vec<Expr> {
-        function.call(x).iter().flat_map(|&u| [vec![u], grad(u, x).to_vec()].concat()).collect()
-    })?;
-    let program = Program::new(&jets, Precision::F64);
-    Ok(rule.map(|_, chunk| {
-        program.values(chunk.len(), &[Columns::Each(&chunk.points, dim)], &trained.parameters)
-    }))
-}
-
-impl Pass<'_> {
-    pub(super) fn jets<const N: usize>(&self, coefficients: [&Matrix; N]) -> [Jets; N] {
-        let mut all = self.rule.map(|_, chunk| {
-            let table = self.space.tabulate(chunk);
-            coefficients.map(|coefficients| self.free_jets(&table, coefficients))
-        });
-        std::array::from_fn(|k| all.iter_mut().map(|own| std::mem::take(&mut own[k])).collect())
-    }
-
-    /// Gives each eigenfunction the sign of the `earlier` one, or makes it positive where it is
-    /// largest. Returns the `jets` after that.
-    fn orient(&self, found: &mut Minimum, mut jets: Jets, earlier: Option<&Jets>) -> Jets {
-        let (width, count) = (1 + self.space.problem.dim(), found.eigenvalues.len());
-        for k in 0..count {
-            let values = |jets: &Jets| {
-                jets.iter()
-                    .flat_map(|own| own.iter().skip(k * width).step_by(count * width))
-                    .copied()
-                    .collect::<Vec<_>>()
-            };
-            let own = values(&jets);
-            let peak =
-                || own.iter().copied().max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(1.0);
-            if earlier.map_or_else(peak, |earlier| crate::linear::dot(&own, &values(earlier))) < 0.0
-            {
-                found.coefficients.row_mut(k).iter_mut().for_each(|c| *c = -*c);
-                let own = jets
-                    .iter_mut()
-                    .flat_map(|own| own.chunks_exact_mut(width).skip(k).step_by(count));
-                own.flatten().for_each(|entry| *entry = -*entry);
-            }
-        }
-        jets
-    }
-
-    /// The energy without Nitsche's weight. For eigenpairs it is ½Σλ.
-    fn energy(&self, of: &Minimum, jets: &Jets) -> f64 {
-        if !of.eigenvalues.is_empty() {
-            return 0.5 * of.eigenvalues.iter().sum::<f64>();
-        }
-        let energy = |index: usize, chunk: &Chunk| {
-            let expansion = self.ritz.term(chunk.measure);
-            chunk
-                .expand(expansion, &jets[index], 0.0)
-                .iter()
-                .step_by(expansion.function.outputs())
-                .sum::<f64>()
-        };
-        self.rule.map(energy).iter().sum()
-    }
-
-    /// The root mean square of u − g on the Dirichlet parts.
-    fn misfit(&self, jets: &Jets) -> f64 {
-        let (problem, mut sums) = (self.space.problem, [0.0; 2]);
-        let (dim, count) = (problem.dim(), problem.unknowns().len());
-        for (chunk, jets) in self.rule.chunks.iter().zip(jets) {
-            let Measure::Boundary(part) = chunk.measure else { continue };
-            let (condition, x) = (&problem.conditions()[part], Columns::Each(&chunk.points, dim));
-            let data =
-                condition.data().values(chunk.len(), &[x, Columns::Each(&chunk.normals, dim)]);
-            let copies = jets.len() / (chunk.len() * count * (1 + dim));
-            for copy in (0..copies).filter(|_| condition.is_dirichlet()) {
-                let own = jets.chunks_exact(count * (1 + dim)).skip(copy).step_by(copies);
-                let free: Vec<_> =
-                    own.flat_map(|own| own.iter().step_by(1 + dim)).copied().collect();
-                let u = problem
-                    .transform()
-                    .map(|transform| {
-                        transform.values(chunk.len(), &[x, Columns::Each(&free, count)])
-                    })
-                    .unwrap_or(free);
-                sums[0] += u
-                    .iter()
-                    .zip(&data)
-                    .enumerate()
-                    .map(|(at, (u, g))| chunk.weights[at / count] * (u - g).powi(2))
-                    .sum::<f64>();
-                sums[1] += chunk.weights.iter().sum::<f64>() / copies as f64;
-            }
-        }
-        if sums[1] > 0.0 { (sums[0] / sums[1]).sqrt() } else { 0.0 }
     }
 }

@@ -22,6 +22,7 @@ pub(super) struct Rule {
     pub chunks: Vec<Chunk>,
 }
 
+#[derive(Clone)]
 pub(super) struct Chunk {
     pub measure: Measure,
     pub points: Vec<f64>,
@@ -40,10 +41,11 @@ impl Rule {
         let flat = |nodes: &[Node], of: fn(&Node) -> &Point| {
             nodes.iter().flat_map(|node| &of(node)[..dim]).copied().collect::<Vec<_>>()
         };
+        let (big,pw)=(problem.domain().diameter()/10.0, crate::knob("PW",1.0));
         let chunk = |measure: Measure, nodes: &[Node]| {
             let thinness = nodes.iter().map(|node| {
                 let least = SLIVER * node.cell.into_iter().fold(0.0, f64::max);
-                (0..dim).map(|i| node.normal[i].abs() / node.cell[i].max(least)).sum()
+                (0..dim).map(|i| node.normal[i].abs() * (big / node.cell[i].max(least)).powf(pw)/big).sum()
             });
             let weights = nodes.iter().map(|node| node.weight).collect();
             let chunk = Chunk::new(
@@ -62,8 +64,7 @@ impl Rule {
             cubature.interior.chunks(size).map(|nodes| chunk(Measure::Interior, nodes)).collect();
         let edge = &cubature.boundary;
         let parts = problem.parts_of(&flat(edge, |node| &node.x), &flat(edge, |node| &node.normal));
-        // The last part has no flux, and so no term.
-        for part in 0..problem.conditions().len() - 1 {
+        for part in 0..problem.conditions().len() {
             let nodes: Vec<_> = edge
                 .iter()
                 .zip(&parts)

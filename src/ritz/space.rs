@@ -11,6 +11,8 @@ use crate::{Problem, Result};
 
 /// The most hidden units, times the unknowns. The last layers' are taken first.
 const MOST_HIDDEN: usize = 800;
+/// The degree of the polynomials in each dimension.
+const DEGREES: [usize; MOST_DIMENSIONS] = [8, 8, 6];
 /// The local units in one layer of the solution, so that a tile of them stays in cache.
 const GROUP: usize = 96;
 
@@ -262,8 +264,8 @@ fn shapes(landmarks: &Landmarks, x: &[Expr]) -> Vec<Expr> {
         .collect()
 }
 
-/// The global functions, one a row: 1, the coordinates, the network's outputs, the coordinates'
-/// products, the hidden units, and the shapes.
+/// The global functions, one a row: 1, the coordinates, the network's outputs, polynomials,
+/// the hidden units, and the shapes.
 fn global(
     problem: &Problem,
     landmarks: &Landmarks,
@@ -282,9 +284,7 @@ fn global(
         Some(layer)
     });
     if x.len() <= MOST_DIMENSIONS {
-        rows.extend(
-            (0..y.len()).flat_map(|i| (0..=i).map(move |j| (i, j))).map(|(i, j)| y[i] * y[j]),
-        );
+        rows.extend(polynomials(&y, crate::knob("DEG",DEGREES[x.len() - 1] as f64) as usize));
         rows.extend(hidden);
     } else {
         // In many dimensions a function is of use only with the factor that the head has.
@@ -295,6 +295,20 @@ fn global(
         rows.extend(hidden.chain([opened.inputs]).map(|layer| layer * factor));
     }
     Expr::stack(&[rows, shapes(landmarks, x)].concat())
+}
+
+/// The products of Chebyshev's polynomials in each of `y`, with a total degree from 2 to `most`.
+fn polynomials(y: &[Expr], most: usize) -> Vec<Expr> {
+    let mut products = vec![(0, Expr::from(1.0))];
+    for &y in y {
+        let pairs = std::iter::successors(Some([1.0.into(), y]), |&[a, b]: &[Expr; 2]| Some([b, 2.0 * y * b - a]));
+        let own: Vec<_> = pairs.take(most + 1).map(|pair| pair[0]).collect();
+        let times = |&(degree, product): &(usize, Expr)| {
+            own[..=most - degree].iter().enumerate().map(move |(k, own)| (degree + k, product * own))
+        };
+        products = products.iter().flat_map(times).collect();
+    }
+    products.into_iter().filter(|own| own.0 >= 2).map(|own| own.1).collect()
 }
 
 impl Table {

@@ -4,6 +4,7 @@
 
 use crate::Problem;
 use crate::cubature::Grading;
+use crate::linear::Matrix;
 use crate::tape::{Expr, Interval, Layer};
 
 /// On a lattice, the reach in units of the spacing. A constant is then matched to 1e-5.
@@ -52,6 +53,25 @@ impl Unit {
             square += (gap.max(0.0) * self.sharpness[i]).powi(2);
             square < 1.0
         })
+    }
+
+    /// Fills `jet` with the profile and its gradient at the points whose coordinates are the rows
+    /// of `x`. `slopes` is scratch.
+    pub(super) fn tabulate(&self, x: &Matrix, periods: &[f64], jet: &mut Matrix, slopes: &mut [f64]) {
+        slopes.fill(0.0);
+        for (i, &period) in periods.iter().enumerate() {
+            let (centre, sharpness) = (self.centre[i], self.sharpness[i]);
+            for ((square, out), x) in slopes.iter_mut().zip(jet.row_mut(1 + i)).zip(x.row(i)) {
+                let y = wrapped(x - centre, period) * sharpness;
+                (*square, *out) = (*square + y * y, 2.0 * y * sharpness);
+            }
+        }
+        for (value, slope) in jet.row_mut(0).iter_mut().zip(&mut *slopes) {
+            [*value, *slope] = profile(*slope);
+        }
+        for i in 1..jet.rows() {
+            jet.row_mut(i).iter_mut().zip(&*slopes).for_each(|(out, slope)| *out *= slope);
+        }
     }
 
     /// The cells that a Gauss rule needs for it.

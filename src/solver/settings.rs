@@ -208,7 +208,7 @@ impl Sizes {
     pub(super) fn new(settings: &Settings, dim: usize, components: usize) -> Self {
         let (width, blocks, batch, boundary_batch, tolerance, work) = match dim {
             1 => (24, 2, 256, 2, 1e-5, 3e11),
-            2 => (32, 3, 512, 128, 5e-5, 1e12),
+            2 => (32, 3, 512, 128, 1e-4, 1e12),
             3 => (32, 3, 1024, 256, 3e-4, 3e12),
             4..=32 => (32, 3, 1024, 512, 2e-4, 4e12),
             _ => (64, 2, 1024, 1024, 1e-3, 5e12),
@@ -228,7 +228,7 @@ impl Sizes {
             tolerance: settings.tolerance.unwrap_or(tolerance),
             acceptable: settings.tolerance.unwrap_or(1e-2),
             work: share * effort * work,
-            ritz_work: 0.25 * effort * work,
+            ritz_work: 0.4 * effort * work,
             coefficients: (5000.0 * effort.cbrt()) as usize,
         }
     }

@@ -6,9 +6,9 @@ use crate::ritz::{Limits, Trained};
 use crate::solver::survey::data_vanish;
 use crate::solver::{Solver, Verdict};
 
-/// After n steps, the space may have this many times √n coefficients. A short run is then cheap
+/// The coefficients that the space may have for each step so far. A short run is then cheap
 /// throughout, and the network is trained before the dearest solves.
-const COEFFICIENTS_PER_ROOT: f64 = 70.0;
+const COEFFICIENTS_PER_STEP: usize = 6;
 /// A solve that only judges the network needs to be this much better than it.
 const JUDGE_MARGIN: f64 = 1e-3;
 /// The run ends once less than this many times the last solve's work is left.
@@ -21,7 +21,7 @@ impl Solver {
         let (engine, state, delivers) = (&self.engine, &self.state, self.settings.finishes());
         let (setup, sizes) = (&engine.setup, engine.setup.sizes);
         let Some(layout) = &setup.landmarks.layout else { return Ok(false) };
-        let most = (COEFFICIENTS_PER_ROOT * (state.step as f64).sqrt()) as usize;
+        let most = crate::knob("MOST",(COEFFICIENTS_PER_STEP * state.step) as f64) as usize;
         let limits = Limits {
             tolerance: if delivers {
                 sizes.tolerance

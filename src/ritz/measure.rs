@@ -1,0 +1,105 @@
+//! What is measured of a function on the rule of a pass.
+
+use super::Trained;
+use super::newton::{Jets, Minimum, Pass};
+use super::rule::{Chunk, Rule};
+use crate::form::Measure;
+use crate::linear::Matrix;
+use crate::tape::{Columns, Function, Precision, Program, grad};
+use crate::{Expr, Result};
+
+/// The jets of any function on a rule.
+pub(super) fn jets(trained: &Trained, rule: &Rule) -> Result<Jets> {
+    let (function, dim) = (&trained.function, trained.function.inputs());
+    let jets = Function::new(dim, |x| -> Vec<Expr> {
+        function.call(x).iter().flat_map(|&u| [vec![u], grad(u, x).to_vec()].concat()).collect()
+    })?;
+    let program = Program::new(&jets, Precision::F64);
+    Ok(rule.map(|_, chunk| {
+        program.values(chunk.len(), &[Columns::Each(&chunk.points, dim)], &trained.parameters)
+    }))
+}
+
+impl Pass<'_> {
+    pub(super) fn jets<const N: usize>(&self, coefficients: [&Matrix; N]) -> [Jets; N] {
+        let mut all = self.rule.map(|_, chunk| {
+            let table = self.space.tabulate(chunk);
+            coefficients.map(|coefficients| self.free_jets(&table, coefficients))
+        });
+        std::array::from_fn(|k| all.iter_mut().map(|own| std::mem::take(&mut own[k])).collect())
+    }
+
+    /// Gives each eigenfunction the sign of the `earlier` one, or makes it positive where it is
+    /// largest. Returns the `jets` after that.
+    pub(super) fn orient(&self, found: &mut Minimum, mut jets: Jets, earlier: Option<&Jets>) -> Jets {
+        let (width, count) = (1 + self.space.problem.dim(), found.eigenvalues.len());
+        for k in 0..count {
+            let values = |jets: &Jets| {
+                jets.iter()
+                    .flat_map(|own| own.iter().skip(k * width).step_by(count * width))
+                    .copied()
+                    .collect::<Vec<_>>()
+            };
+            let own = values(&jets);
+            let peak =
+                || own.iter().copied().max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(1.0);
+            if earlier.map_or_else(peak, |earlier| crate::linear::dot(&own, &values(earlier))) < 0.0
+            {
+                found.coefficients.row_mut(k).iter_mut().for_each(|c| *c = -*c);
+                let own = jets
+                    .iter_mut()
+                    .flat_map(|own| own.chunks_exact_mut(width).skip(k).step_by(count));
+                own.flatten().for_each(|entry| *entry = -*entry);
+            }
+        }
+        jets
+    }
+
+    /// The energy without Nitsche's weight. For eigenpairs it is ½Σλ.
+    pub(super) fn energy(&self, of: &Minimum, jets: &Jets) -> f64 {
+        if !of.eigenvalues.is_empty() {
+            return 0.5 * of.eigenvalues.iter().sum::<f64>();
+        }
+        let energy = |index: usize, chunk: &Chunk| {
+            let expansion = self.ritz.term(chunk.measure);
+            chunk
+                .expand(expansion, &jets[index], 0.0)
+                .iter()
+                .step_by(expansion.function.outputs())
+                .sum::<f64>()
+        };
+        self.rule.map(energy).iter().sum()
+    }
+
+    /// The root mean square of u − g on the Dirichlet parts.
+    pub(super) fn misfit(&self, jets: &Jets) -> f64 {
+        let (problem, mut sums) = (self.space.problem, [0.0; 2]);
+        let (dim, count) = (problem.dim(), problem.unknowns().len());
+        for (chunk, jets) in self.rule.chunks.iter().zip(jets) {
+            let Measure::Boundary(part) = chunk.measure else { continue };
+            let (condition, x) = (&problem.conditions()[part], Columns::Each(&chunk.points, dim));
+            let data =
+                condition.data().values(chunk.len(), &[x, Columns::Each(&chunk.normals, dim)]);
+            let copies = jets.len() / (chunk.len() * count * (1 + dim));
+            for copy in (0..copies).filter(|_| condition.is_dirichlet()) {
+                let own = jets.chunks_exact(count * (1 + dim)).skip(copy).step_by(copies);
+                let free: Vec<_> =
+                    own.flat_map(|own| own.iter().step_by(1 + dim)).copied().collect();
+                let u = problem
+                    .transform()
+                    .map(|transform| {
+                        transform.values(chunk.len(), &[x, Columns::Each(&free, count)])
+                    })
+                    .unwrap_or(free);
+                sums[0] += u
+                    .iter()
+                    .zip(&data)
+                    .enumerate()
+                    .map(|(at, (u, g))| chunk.weights[at / count] * (u - g).powi(2))
+                    .sum::<f64>();
+                sums[1] += chunk.weights.iter().sum::<f64>() / copies as f64;
+            }
+        }
+        if sums[1] > 0.0 { (sums[0] / sums[1]).sqrt() } else { 0.0 }
+    }
+}
