@@ -107,6 +107,6 @@ fn report(
     history: &History,
 ) -> deep_ritz::Result<String> {
     let (report, records) = (Report::new(title, file.problem(), solution), history.records());
-    let report = report.text(file.text()).rounds(solver.rounds()).history(&records);
+    let report = report.text(file.text()).solver(solver).history(&records);
     file.exact().map_or(report, |exact| report.exact(exact)).html()
 }

@@ -41,7 +41,7 @@ pub(crate) struct Grading {
     pub region: Vec<Interval>,
     pub size: Vec<f64>,
     pub slope: f64,
-    /// λ, if the region is a point of the plane at which the solution grows like r^λ.
+    /// λ, if the region is a corner or an edge at which the solution grows like r^λ.
     pub exponent: Option<f64>,
 }
 

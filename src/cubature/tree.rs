@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::{Core, Grading, Layout, MOST_DIMENSIONS, Point, Presence};
+use super::{Core, Grading, Layout, MOST_DIMENSIONS, Node, Point, Presence};
 use crate::tape::Interval;
 
 /// A surface is a graph over a cell's base if its slope along one axis is everywhere at least
@@ -15,6 +15,11 @@ const MOST_CROSSING: usize = 3;
 const SMALLEST: [f64; MOST_DIMENSIONS] = [1e-9, 1e-7, 1e-5];
 /// After so many cells, none is split for a surface's sake.
 const MOST_CELLS: [usize; MOST_DIMENSIONS] = [20_000, 20_000, 6_000];
+
+/// The rule at an apex is that of this exponent at least.
+const LEAST_EXPONENT: f64 = 0.1;
+/// Above this exponent, the square of a corner's flux has a finite integral along the wall.
+const MILD: f64 = 0.55;
 
 /// A box that meets the domain.
 #[derive(Clone)]
@@ -58,10 +63,10 @@ impl Layout {
                 continue;
             }
             let apexes =
-                gradings.iter().filter(|g| g.exponent.is_some() && self.gap(g, &cell) == 0.0);
+                gradings.iter().filter(|g| self.is_apex(g, &cell));
             let apexes: Vec<&Grading> = apexes.copied().collect();
             gradings.retain(|g| {
-                self.excess(g, &cell).1 > 1.0 || g.exponent.is_some() && self.gap(g, &cell) == 0.0
+                self.excess(g, &cell).1 > 1.0 || self.is_apex(g, &cell)
             });
             let split = self.at_plane(&cell, &apexes).or_else(|| self.for_size(&cell, &gradings));
             let split = split.or_else(|| {
@@ -71,7 +76,7 @@ impl Layout {
             });
             let Some((axis, at)) = split else {
                 let apex =
-                    |g: &&Grading| Some(([g.region[0].lo, g.region[1].lo, 0.0], g.exponent?));
+                    |g: &&Grading| Some(([g.region[0].lo, g.region[1].lo, 0.0], g.exponent?.max(LEAST_EXPONENT)));
                 cell.apex = apexes.first().and_then(apex);
                 cells.push(cell);
                 continue;
@@ -85,6 +90,31 @@ impl Layout {
         }
         cells.sort_by(|a, b| a.path.cmp(&b.path));
         cells
+    }
+
+    fn is_apex(&self, grading: &Grading, cell: &Cell) -> bool {
+        let is_singular = grading.exponent.is_some_and(|exponent| exponent < 0.999);
+        is_singular && cell.sides.len() == 2 && self.gap(grading, &cell.sides) == 0.0
+    }
+
+    /// The lengths over which functions vary at a `node`. They are its cell's, unless that is small
+    /// only for the sake of a mild corner: then they are what the other gradings ask for.
+    pub(crate) fn scales(&self, node: &Node, more: &[Grading]) -> Point {
+        let x: Vec<_> = node.x[..self.domain.dim()].iter().map(|&x| Interval::point(x)).collect();
+        let asked = |is_mild: bool, gradings: &mut dyn Iterator<Item = &Grading>| {
+            let own = gradings.filter(|g| g.exponent.is_some_and(|own| own > MILD) == is_mild);
+            own.fold([f64::INFINITY; MOST_DIMENSIONS], |least, g| {
+                let grown = g.slope * self.gap(g, &x);
+                std::array::from_fn(|i| least[i].min(g.size.get(i).map_or(0.0, |size| size.max(grown))))
+            })
+        };
+        let corners = asked(true, &mut self.gradings.iter());
+        let is_bound = |i: usize| i < x.len() && corners[i] < 16.0 * node.cell[i];
+        if !(0..x.len()).any(is_bound) {
+            return node.cell;
+        }
+        let others = asked(false, &mut self.gradings.iter().chain(more));
+        std::array::from_fn(|i| if is_bound(i) { node.cell[i].max(0.7 * others[i]) } else { node.cell[i] })
     }
 
     /// Whether surface `k`, which meets the cell, may pass through its inside.
@@ -142,7 +172,7 @@ impl Layout {
         let excesses = gradings.iter().map(|&g| (g, self.excess(g, cell)));
         let (grading, (axis, excess)) = excesses.max_by(|a, b| a.1.1.total_cmp(&b.1.1))?;
         let (side, region) = (cell.sides[axis], grading.region[axis]);
-        let touches = grading.slope >= 3.0 && region.is_point() && self.gap(grading, cell) == 0.0;
+        let touches = grading.slope >= 3.0 && region.is_point() && self.gap(grading, &cell.sides) == 0.0;
         let share = match touches && !self.is_inside(side, region.lo) {
             true if region.lo < side.middle() => 0.25,
             true => 0.75,
@@ -154,20 +184,20 @@ impl Layout {
 
     /// The axis along which the cell is longest for the grading, and by what factor.
     fn excess(&self, grading: &Grading, cell: &Cell) -> (usize, f64) {
-        let grown = grading.slope * self.gap(grading, cell);
+        let grown = grading.slope * self.gap(grading, &cell.sides);
         let excess = |i: usize| (i, cell.sides[i].width() / (1.001 * grading.size[i].max(grown)));
         (0..cell.sides.len()).map(excess).fold((0, 0.0), |a, b| if b.1 > a.1 { b } else { a })
     }
 
     /// The distance from the grading's region, along the axis on which it is largest.
-    fn gap(&self, grading: &Grading, cell: &Cell) -> f64 {
+    fn gap(&self, grading: &Grading, sides: &[Interval]) -> f64 {
         let along = |i: usize| {
-            let (a, b) = (grading.region[i], cell.sides[i]);
+            let (a, b) = (grading.region[i], sides[i]);
             let direct = (a.lo - b.hi).max(b.lo - a.hi);
             let around = self.domain.width(i) - direct - a.width() - b.width();
             if self.periodic.contains(&i) { direct.min(around) } else { direct }
         };
-        let gap = (0..cell.sides.len()).map(along).fold(0.0, f64::max);
+        let gap = (0..sides.len()).map(along).fold(0.0, f64::max);
         if gap > self.domain.tolerance() { gap } else { 0.0 }
     }
 

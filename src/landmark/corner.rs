@@ -23,7 +23,7 @@ const WEAKEST_INPUT: f64 = 0.87;
 /// The cell at a corner holds this share of ∫|∇r^λ| out to the next corner.
 const CORNER_ERROR: f64 = 1e-6;
 /// The cell across an edge, as a share of the distance to the next.
-const EDGE_CELL: f64 = 0.02;
+const EDGE_CELL: f64 = 0.01;
 /// The exponent at the end of an edge over that along it. For a cube's vertex it is 0.454/0.667.
 const VERTEX: f64 = 0.68;
 /// The reaches of the first local units that carry the singular functions, as such shares.
@@ -125,12 +125,11 @@ fn landmark(
         _ => crate::knob("EDGE",EDGE_CELL),
     };
     let cell = (size * share).max(1e3 * domain.tolerance());
-    let apex = Some(exponent.max(0.1)).filter(|&exponent| dim == 2 && exponent < 0.999);
     landmark.gradings.push(Grading {
         region: extent.clone(),
         size: across(if exponent < 1.0 { cell } else { 10.0 * cell }),
         slope: crate::knob("SLOPE",3.0),
-        exponent: apex,
+        exponent: Some(exponent),
     });
     if let Some((far, gap)) = frame.far().filter(|_| !frame.is_slit) {
         let mut region = extent.clone();

@@ -56,6 +56,8 @@ pub struct Landmark {
     pub(crate) face: Option<(usize, f64)>,
     /// Where the data is concentrated, for judging the solution's size there.
     pub(crate) spot: Option<Spot>,
+    /// How the response to a spot falls off from 1, if its edge is sharp.
+    pub(crate) profile: Option<Function>,
     /// What a Gauss rule must do about it.
     gradings: Vec<Grading>,
     cuts: Vec<Surface>,
@@ -84,6 +86,7 @@ impl Landmark {
             focus: None,
             face: None,
             spot: None,
+            profile: None,
             gradings: Vec::new(),
             cuts: Vec::new(),
         }

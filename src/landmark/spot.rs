@@ -97,6 +97,15 @@ impl Spot {
         Ok(landmark)
     }
 
+    /// The potential of a uniform ball, over its value at the centre.
+    fn potential(&self, problem: &Problem) -> Result<Function> {
+        let half = 0.5 * self.axes.len() as f64;
+        Function::new(problem.dim(), |x| {
+            let square = self.offsets(problem, 1.0, x).1;
+            (square.max(1.0).pow(1.0 - half) + (half - 1.0) * (1.0 - square).max(0.0)) * half.recip()
+        })
+    }
+
     /// Gives the landmark this place, and local units at every scale from here to the domain's.
     fn surround(&self, problem: &Problem, landmark: &mut Landmark) {
         let fits = |times: &f64| {
@@ -160,7 +169,9 @@ pub(super) fn round(features: &Features) -> Result<Vec<Landmark>> {
                     features.centre(&spot.axes),
                     Focus { axes: region.axes, profile: Profile::Round },
                 );
-                new.push(Landmark { face, ..spot.landmark(problem, &point, focus)? });
+                let is_ball = feature.event == Event::Switch && face.is_none() && axes.len() > 2;
+                let profile = is_ball.then(|| scaled(outer).potential(problem)).transpose()?;
+                new.push(Landmark { face, profile, ..spot.landmark(problem, &point, focus)? });
             }
         }
         for landmark in new {

@@ -4,6 +4,7 @@ mod boundary;
 mod builder;
 mod check;
 mod equation;
+mod wall;
 
 use std::sync::Arc;
 

@@ -2,6 +2,7 @@
 
 use ndarray::ArrayView2;
 
+use crate::ritz::Trained;
 use crate::sampling::Sample;
 use crate::tape::{Columns, Expr, Function, Precision, Program, Vector, grad};
 use crate::{Density, Problem, Result, Solution};
@@ -12,6 +13,11 @@ pub(super) type Field<'a> = Box<dyn Fn(&[f64]) -> Vec<f64> + Sync + 'a>;
 /// Component `k` of u.
 pub(super) fn component(solution: &Solution, k: usize) -> Result<Field<'_>> {
     compile(solution.domain().dim(), solution.parameters(), |x| solution.function().call(x)[k])
+}
+
+/// Component `k` of a function with layers.
+pub(super) fn trained(own: &Trained, k: usize, of: fn(Expr) -> Expr) -> Result<Field<'_>> {
+    compile(own.function.inputs(), &own.parameters, |x| of(own.function.call(x)[k]))
 }
 
 /// Output `k` of `function`, times a `factor`.

@@ -4,6 +4,7 @@
 
 mod comparison;
 mod draw;
+mod estimate;
 mod field;
 mod focus;
 mod history;
@@ -15,7 +16,7 @@ mod summary;
 
 use crate::sampling::Sample;
 use crate::tape::Function;
-use crate::{Error, Problem, Reference, Result, Round, Sequence, Solution};
+use crate::{Error, Problem, Reference, Result, Round, Sequence, Solution, Solver};
 pub use comparison::Comparison;
 use focus::Focus;
 pub use history::Record;
@@ -37,7 +38,7 @@ use subject::Subject;
 ///     ControlFlow::Continue(())
 /// })?;
 /// let report = Report::new("A heated rod", &rod, &solution);
-/// let html = report.rounds(solver.rounds()).history(&history).html()?;
+/// let html = report.solver(&solver).history(&history).html()?;
 /// assert!(html.contains("<h1>A heated rod</h1>"));
 /// # Ok::<(), deep_ritz::Error>(())
 /// ```
@@ -51,12 +52,13 @@ pub struct Report<'a> {
     exact: Option<&'a Function>,
     rounds: &'a [Round],
     history: &'a [Record],
+    solver: Option<&'a Solver>,
 }
 
 impl<'a> Report<'a> {
     /// A report on a `solution` of `problem`.
     pub fn new(title: &'a str, problem: &'a Problem, solution: &'a Solution) -> Self {
-        Self { title, problem, solution, text: None, exact: None, rounds: &[], history: &[] }
+        Self { title, problem, solution, text: None, exact: None, rounds: &[], history: &[], solver: None }
     }
 
     /// Shows the problem as it was written, such as the text of its file.
@@ -76,6 +78,12 @@ impl<'a> Report<'a> {
         Self { rounds, ..self }
     }
 
+    /// Shows what only the `solver` knows: its [`rounds`](Self::rounds), its landmarks, and a map of
+    /// the estimated error.
+    pub fn solver(self, solver: &'a Solver) -> Self {
+        Self { solver: Some(solver), ..self.rounds(solver.rounds()) }
+    }
+
     /// Shows how the energy, the error and the effective sample size went.
     pub fn history(self, history: &'a [Record]) -> Self {
         Self { history, ..self }
@@ -92,6 +100,9 @@ impl<'a> Report<'a> {
         let seconds = self.history.last().map(|record| record.seconds);
         summary::verdict(&mut page, self.solution.verdict(), self.error(), seconds);
         let focus = self.show_solution(&mut page, &survey)?;
+        if let Some(solver) = self.solver {
+            estimate::show(&mut page, solver, self.solution.names(), &focus, &survey)?;
+        }
         if !self.rounds.is_empty() {
             self.show_points(&mut page, &focus, &survey);
         }
@@ -201,6 +212,9 @@ impl<'a> Report<'a> {
 
     fn check(&self) -> Result<()> {
         check_run(self.problem, self.solution, self.rounds)?;
+        if let Some(other) = self.solver.map(Solver::problem) {
+            check_run(other, self.solution, &[])?;
+        }
         let Some(exact) = self.exact else { return Ok(()) };
         Error::check_shape("inputs of the exact solution", self.problem.dim(), exact.inputs())?;
         let components = self.problem.components();

@@ -133,6 +133,13 @@ impl<'a> Plane<'a> {
         canvas.finish(title)
     }
 
+    /// The shadows of `points` on this plane, numbered from 1.
+    pub(super) fn marks<'p>(&self, title: &str, points: impl Iterator<Item = &'p [f64]>) -> Figure {
+        let mut canvas = self.canvas();
+        (1..).zip(points).for_each(|(k, x)| canvas.mark(self.axes.map(|axis| x[axis]), k));
+        canvas.finish(title)
+    }
+
     /// Width over height.
     fn aspect(&self) -> f64 {
         let [width, height] = self.axes.map(|axis| self.window.range(axis)).map(|[a, b]| b - a);

@@ -20,6 +20,16 @@ const TABLE_WORK: f64 = 200.0;
 pub(super) type About<'a> =
     dyn Fn(usize, &Chunk, &Table) -> (Vec<f64>, Option<Vec<f64>>) + Sync + 'a;
 
+/// What a system is of.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Terms {
+    All,
+    /// The share that is proportional to Nitsche's weight.
+    Penalty,
+    Mass,
+}
+
+#[derive(Clone)]
 pub(super) struct System {
     /// The lower triangle.
     pub hessian: Matrix,
@@ -31,14 +41,13 @@ pub(super) struct System {
 }
 
 impl Ritz {
-    /// The system of the form's terms, or of the `mass` alone.
     pub(super) fn assemble(
         &self,
         space: &Space,
         rule: &Rule,
         about: &About,
         nitsche: f64,
-        mass: bool,
+        terms: Terms,
     ) -> System {
         let (count, dim) = (space.problem.unknowns().len(), space.problem.dim());
         let size = count * space.len();
@@ -49,11 +58,21 @@ impl Ritz {
             work: 0.0,
         };
         let local = |index: usize, chunk: &Chunk| {
-            (!mass || chunk.measure == Measure::Interior).then_some(())?;
+            let is_wanted = match chunk.measure {
+                Measure::Interior => terms != Terms::Penalty,
+                Measure::Boundary(part) => {
+                    let is_held = space.problem.conditions()[part].is_dirichlet();
+                    terms == Terms::All || terms == Terms::Penalty && is_held
+                }
+            };
+            is_wanted.then_some(())?;
             let (table, expansion) =
-                (space.tabulate(chunk), if mass { &self.mass } else { self.term(chunk.measure) });
+                (space.tabulate(chunk), if terms == Terms::Mass { &self.mass } else { self.term(chunk.measure) });
             let (jets, from) = about(index, chunk, &table);
             let mut rows = chunk.expand(expansion, &jets, nitsche);
+            if terms == Terms::Penalty {
+                rows.iter_mut().zip(chunk.expand(expansion, &jets, 0.0)).for_each(|(all, rest)| *all -= rest);
+            }
             for (p, row) in rows
                 .chunks_exact_mut(expansion.function.outputs())
                 .enumerate()
@@ -100,6 +119,13 @@ impl Ritz {
             }
         });
         system
+    }
+}
+
+impl System {
+    pub(super) fn add(&mut self, times: f64, other: &Self) {
+        let hessians = self.hessian.data_mut().iter_mut().zip(other.hessian.data());
+        hessians.chain(self.gradient.iter_mut().zip(&other.gradient)).for_each(|(own, more)| *own += times * more);
     }
 }
 

@@ -55,6 +55,8 @@ pub(crate) struct Ritz {
     floating: Vec<usize>,
     /// The constant that each free function varies about.
     offsets: Vec<f64>,
+    /// The factor of the polynomials and the shapes.
+    wall: Option<Function>,
     norm: Norm,
 }
 
@@ -75,6 +77,7 @@ impl Ritz {
             terms,
             floating: floating.to_vec(),
             offsets: offsets.to_vec(),
+            wall: form.problem().wall_factor(offsets)?.map(|wall| wall.function).filter(|_| crate::knob("WALL",1.0)>0.0),
             norm,
         })
     }
@@ -98,7 +101,7 @@ impl Ritz {
         network: &'a Trained,
         units: &[Unit],
     ) -> Result<Space<'a>> {
-        Space::new(self.form.problem(), landmarks, network, &self.offsets, units)
+        Space::new(self, landmarks, network, units)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Minimising the form over one space, on one rule.
 
 use super::Ritz;
-use super::assemble::System;
+use super::assemble::{System, Terms};
 use super::eigen::{factorise, lowest};
 use super::rule::{Chunk, Rule};
 use super::space::{Space, Table};
@@ -10,16 +10,16 @@ use crate::linear::{Matrix, dot, symmetric};
 use crate::tape::Columns;
 use crate::{Error, Result};
 
-/// Nitsche's weight is this many times stiffness/depth. It must outweigh the flux of any function
-/// of the space; if the Hessian is not definite, it is raised by growing powers of this.
+/// Nitsche's weight is at first this many times stiffness/depth. It must outweigh the flux of any
+/// function of the space, so it is raised until the Hessian is definite with this share of it.
 pub(super) const NITSCHE: f64 = 20.0;
-const RAISE: f64 = 3.0;
-const MOST_RAISES: usize = 4;
+const MARGIN: f64 = 0.5;
+const RAISES: [f64; 7] = [1.0, 2.0, 5.0, 15.0, 100.0, 1e3, 3e4];
 /// Too small a weight would pass for a low eigenvalue, so there it is large from the start.
 const EIGEN_NITSCHE: f64 = 3000.0;
 const MOST_ITERATIONS: usize = 25;
 /// Newton's method ends once a step is this share of the way that it has come.
-const SETTLED: f64 = 0.03;
+const SETTLED: f64 = 0.1;
 
 /// One space and one rule.
 pub(super) struct Pass<'a> {
@@ -61,20 +61,22 @@ impl Pass<'_> {
         if space.problem.eigenvalues().is_some() {
             return self.eigenpairs(found);
         }
-        let (mut first, mut moved, mut raises) = (first, 0.0, 0);
-        for _ in 0..MOST_ITERATIONS {
-            let mut system = self.system(&found.coefficients, first.as_ref(), false);
+        let (mut first, mut moved) = (first, 0.0);
+        for iteration in 0..MOST_ITERATIONS {
+            let mut system = self.system(&found.coefficients, first.as_ref(), Terms::All);
             let modes = self.pin(&mut system, &found.coefficients);
+            if iteration == 0 && space.problem.dirichlet_measure() > 0.0 {
+                self.stabilise(&mut system, &found.coefficients, first.as_ref());
+            }
+            if self.integrates_by_parts() {
+                system.gradient = self.gradient_by_parts(&found);
+                self.work += 0.5 * system.work;
+            }
             let load: Vec<_> = system.gradient.iter().map(|g| -g).collect();
             let rows = |flat: &[f64]| Matrix::from_rows(flat, count).transposed();
             self.work += (load.len() as f64).powi(3) / 3.0;
             let directions = match factorise(&system.hessian) {
                 Some(factors) => vec![rows(&factors.solve(&load))],
-                None if raises < MOST_RAISES && space.problem.dirichlet_measure() > 0.0 => {
-                    self.nitsche *= RAISE.powi(1 + raises as i32);
-                    raises += 1;
-                    continue;
-                }
                 None if self.ritz.is_quadratic => {
                     return Err(Error::Unbounded(
                         "it is quadratic, and negative for some function".into(),
@@ -83,7 +85,7 @@ impl Pass<'_> {
                 None if first.take().is_some() => continue,
                 // A saddle is left along its most negative curvature.
                 None => {
-                    let mass = self.system(&found.coefficients, None, true).hessian;
+                    let mass = self.system(&found.coefficients, None, Terms::Mass).hessian;
                     let fails =
                         || Error::Unbounded("its second derivative has no lower bound".into());
                     let low =
@@ -138,6 +140,26 @@ impl Pass<'_> {
         Ok(found)
     }
 
+    /// In space, a rule is too coarse for the weak form's gradient unless it is very dear.
+    fn integrates_by_parts(&self) -> bool {
+        self.space.problem.dim() == 3 && self.ritz.is_quadratic && self.space.landmarks.smooth_flux && crate::knob("BP",1.0)>0.0
+    }
+
+    /// Raises Nitsche's weight in the `system` as far as it needs. If the energy itself is not
+    /// convex there, no weight will do, and it gets a large one.
+    fn stabilise(&mut self, system: &mut System, coefficients: &Matrix, first: Option<&Jets>) {
+        let penalty = self.system(coefficients, first, Terms::Penalty);
+        let mut is_enough = |raise: &f64| {
+            let mut trial = system.clone();
+            trial.add(MARGIN * raise - 1.0, &penalty);
+            self.work += (trial.gradient.len() as f64).powi(3) / 3.0;
+            factorise(&trial.hessian).is_some()
+        };
+        let raise = RAISES.into_iter().find(&mut is_enough).unwrap_or((EIGEN_NITSCHE / self.nitsche).max(1.0));
+        system.add(raise - 1.0, &penalty);
+        self.nitsche *= raise;
+    }
+
     /// The jets of the free functions with these `coefficients`.
     pub(super) fn free_jets(&self, table: &Table, coefficients: &Matrix) -> Vec<f64> {
         let (dim, offsets) = (self.space.problem.dim(), &self.ritz.offsets);
@@ -153,7 +175,7 @@ impl Pass<'_> {
         &mut self,
         coefficients: &Matrix,
         first: Option<&Jets>,
-        mass: bool,
+        terms: Terms,
     ) -> System {
         let about = |index: usize, _: &Chunk, table: &Table| match (
             first,
@@ -162,7 +184,7 @@ impl Pass<'_> {
             (Some(first), own) => (first[index].clone(), Some(own)),
             (None, own) => (own, None),
         };
-        let system = self.ritz.assemble(self.space, &self.rule, &about, self.nitsche, mass);
+        let system = self.ritz.assemble(self.space, &self.rule, &about, self.nitsche, terms);
         self.work += system.work;
         system
     }
@@ -170,7 +192,7 @@ impl Pass<'_> {
     fn eigenpairs(&mut self, start: Minimum) -> Result<Minimum> {
         self.nitsche = self.nitsche.max(EIGEN_NITSCHE);
         let rest = Matrix::zeros(1, self.space.len());
-        let [stiffness, mass] = [false, true].map(|mass| self.system(&rest, None, mass).hessian);
+        let [stiffness, mass] = [Terms::All, Terms::Mass].map(|terms| self.system(&rest, None, terms).hessian);
         let guess =
             start.eigenvalues.first().copied().filter(|guess| guess.is_finite()).unwrap_or(0.0);
         let margin = (0.1 * guess.abs()).max(self.ritz.norm.least_eigenvalue);

@@ -12,7 +12,7 @@ use super::newton::{Minimum, NITSCHE, Pass};
 use super::rule::Rule;
 use super::{Ritz, Trained, Unit};
 use crate::Result;
-use crate::cubature::{Grading, Layout, MOST_DIMENSIONS};
+use crate::cubature::{Grading, Layout, MOST_DIMENSIONS, Node};
 use crate::landmark::Landmarks;
 use crate::linear::Matrix;
 use crate::tape::Interval;
@@ -20,6 +20,8 @@ use crate::tape::Interval;
 /// The least order, and the least cells along the longest side, in each dimension.
 const ORDERS: [usize; MOST_DIMENSIONS] = [9, 4, 4];
 const CELLS: [f64; MOST_DIMENSIONS] = [64.0, 12.0, 5.0];
+/// The order at which new units are chosen.
+const ROUGH_ORDERS: [usize; MOST_DIMENSIONS] = [6, 4, 3];
 /// The order rises by one for each of these that the tolerance is below.
 const FINER: [f64; 3] = [2e-4, 2e-5, 2e-6];
 /// Each space has this share more functions than the one before.
@@ -83,10 +85,11 @@ impl Ritz {
             let gradings: Vec<_> =
                 space.units.iter().map(Unit::grading).chain([coarsest(layout)]).collect();
             let cubature = layout.rule(&gradings, crate::knob("ORD",order as f64) as usize + (index + 1) % 2);
+            let scales = |node: &Node| layout.scales(node, &gradings);
             let mut pass = Pass {
                 ritz: self,
                 space: &space,
-                rule: Rule::of_cubature(problem, &cubature),
+                rule: Rule::of_cubature(problem, &cubature, &scales),
                 nitsche,
                 work: 0.0,
             };
@@ -125,7 +128,8 @@ impl Ritz {
             let is_spent = larger * count as f64 > limits.coefficients as f64
                 || work + dearer * pass.work > limits.work
                 || is_late;
-            let keeps_smaller = (SAFETY * step).max(whole) <= limits.tolerance && !is_slow;
+            let is_enough = (SAFETY * step).max(whole) <= limits.tolerance && !is_slow;
+            let keeps_smaller = is_enough || index > 1 && step > SAFETY * last_step;
             // Steps that fall by q add up to q/(1 − q) of the last.
             let rest = (step / (last_step - step).max(0.0)).clamp(1.0, SAFETY);
             let error = (step * if is_slow { rest } else { SAFETY }).max(whole);
@@ -169,6 +173,7 @@ impl Ritz {
                 });
             }
             last_energy = pass.energy(&found, &new);
+            pass.rule = Rule::of_cubature(problem, &layout.rule(&gradings, ROUGH_ORDERS[dim - 1]), &scales);
             let more;
             (more, left) = pass.best_units(&found, (crate::knob("GROW",GROWTH) * space.len() as f64).max(40.0) as usize);
             if std::env::var("DBG").is_ok() {

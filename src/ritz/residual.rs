@@ -17,6 +17,23 @@ pub(super) struct Derivatives {
 }
 
 impl Pass<'_> {
+    /// The gradient by the coefficients at `found`. It is right only if the flux is continuous.
+    pub(super) fn gradient_by_parts(&self, found: &Minimum) -> Vec<f64> {
+        let (dim, count) = (self.space.problem.dim(), found.coefficients.rows());
+        let mut gradient = vec![0.0; count * self.space.len()];
+        let local = |_, chunk: &Chunk| {
+            let table = self.space.tabulate(chunk);
+            let first = self.by_parts(chunk, found, &self.free_jets(&table, &found.coefficients)).first;
+            (table.integrate(count, |k, p, a| first[(p * count + k) * (1 + dim) + a], dim), table.columns)
+        };
+        self.rule.sweep(local, |(own, columns)| {
+            for (i, column) in columns.into_iter().enumerate() {
+                (0..count).for_each(|k| gradient[column * count + k] += own[(k, i)]);
+            }
+        });
+        gradient
+    }
+
     /// On a chunk where the solution `found` has these `jets`.
     pub(super) fn by_parts(&self, chunk: &Chunk, found: &Minimum, jets: &[f64]) -> Derivatives {
         let (dim, count) = (chunk.bounds.len(), found.coefficients.rows());

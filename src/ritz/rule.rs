@@ -28,7 +28,7 @@ pub(super) struct Chunk {
     pub points: Vec<f64>,
     pub normals: Vec<f64>,
     pub weights: Vec<f64>,
-    /// On the boundary, one over the depth of each point's cell. Nitsche's weight is a multiple.
+    /// On the boundary, one over the depth in which functions vary. Nitsche's weight is a multiple.
     pub thinness: Vec<f64>,
     /// The lengths of each point's cell, in a Gauss rule.
     pub cells: Vec<Point>,
@@ -36,16 +36,17 @@ pub(super) struct Chunk {
 }
 
 impl Rule {
-    pub(super) fn of_cubature(problem: &Problem, cubature: &Cubature) -> Self {
+    /// `scales` gives the lengths over which functions vary at a node.
+    pub(super) fn of_cubature(problem: &Problem, cubature: &Cubature, scales: &(dyn Fn(&Node) -> Point + Sync)) -> Self {
         let (dim, size) = (problem.dim(), ROWS / (1 + problem.dim()));
         let flat = |nodes: &[Node], of: fn(&Node) -> &Point| {
             nodes.iter().flat_map(|node| &of(node)[..dim]).copied().collect::<Vec<_>>()
         };
-        let (big,pw)=(problem.domain().diameter()/10.0, crate::knob("PW",1.0));
         let chunk = |measure: Measure, nodes: &[Node]| {
             let thinness = nodes.iter().map(|node| {
+                let scales = if measure == Measure::Interior { node.cell } else { scales(node) };
                 let least = SLIVER * node.cell.into_iter().fold(0.0, f64::max);
-                (0..dim).map(|i| node.normal[i].abs() * (big / node.cell[i].max(least)).powf(pw)/big).sum()
+                (0..dim).map(|i| node.normal[i].abs() / scales[i].max(least)).sum()
             });
             let weights = nodes.iter().map(|node| node.weight).collect();
             let chunk = Chunk::new(

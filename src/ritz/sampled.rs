@@ -3,6 +3,7 @@
 //! The step δ is then mostly noise, so it is not taken. But two steps from independent points have
 //! independent noise, and ∫ δ₁δ₂ is an unbiased estimate of ∫ δ².
 
+use super::assemble::Terms;
 use super::eigen::factorise;
 use super::newton::{Jets, Pass};
 use super::rule::{Chunk, Rule};
@@ -40,7 +41,7 @@ impl Ritz {
         let mut pass = Pass { ritz: self, space: &space, rule, nitsche, work: 0.0 };
         let mut factors = None;
         for _ in 0..3 {
-            let mut system = pass.system(&own, None, false);
+            let mut system = pass.system(&own, None, Terms::All);
             pass.pin(&mut system, &own);
             (0..system.gradient.len()).for_each(|i| system.hessian[(i, i)] *= 1.0 + RIDGE);
             factors = factorise(&system.hessian);

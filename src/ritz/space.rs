@@ -1,6 +1,6 @@
 //! The functions that the Ritz solve combines: some that reach everywhere, and then local units.
 
-use super::Trained;
+use super::{Ritz, Trained};
 use super::rule::Chunk;
 use super::unit::{self, Unit, periods, profile, wrapped};
 use crate::cubature::MOST_DIMENSIONS;
@@ -9,7 +9,8 @@ use crate::linear::Matrix;
 use crate::tape::{Columns, Expr, Function, Layer, Precision, Program, forward};
 use crate::{Problem, Result};
 
-/// The most hidden units, times the unknowns. The last layers' are taken first.
+/// The most hidden units, times the unknowns. The last layers' are taken first. In three
+/// dimensions there are none: a rule that resolved them would cost more than they give.
 const MOST_HIDDEN: usize = 800;
 /// The degree of the polynomials in each dimension.
 const DEGREES: [usize; MOST_DIMENSIONS] = [8, 8, 6];
@@ -20,7 +21,7 @@ const GROUP: usize = 96;
 pub(super) struct Space<'a> {
     pub problem: &'a Problem,
     network: &'a Trained,
-    offsets: &'a [f64],
+    ritz: &'a Ritz,
     /// The landmark that each shape belongs to.
     pub owners: Vec<&'a Landmark>,
     /// x ↦ the global functions, then their derivatives by each coordinate in turn.
@@ -30,7 +31,7 @@ pub(super) struct Space<'a> {
     pub affine: usize,
     pub first_output: usize,
     pub first_shape: usize,
-    landmarks: &'a Landmarks,
+    pub landmarks: &'a Landmarks,
     pub units: Vec<Unit>,
     pub periods: Vec<f64>,
 }
@@ -44,18 +45,18 @@ pub(super) struct Table {
 
 impl<'a> Space<'a> {
     pub(super) fn new(
-        problem: &'a Problem,
+        ritz: &'a Ritz,
         landmarks: &'a Landmarks,
         network: &'a Trained,
-        offsets: &'a [f64],
         units: &[Unit],
     ) -> Result<Self> {
+        let problem = ritz.form.problem();
         let (dim, periods) = (problem.dim(), periods(problem));
         let count = |landmark: &Landmark| landmark.shapes.as_ref().map_or(0, Function::outputs);
         let owners: Vec<_> =
             landmarks.list.iter().flat_map(|landmark| vec![landmark; count(landmark)]).collect();
         let jets = Function::new(dim, |x| -> Vec<Expr> {
-            let all = global(problem, landmarks, network, offsets, x);
+            let all = global(ritz, landmarks, network, x);
             let slopes =
                 x.iter().map(|&x| forward(&[(x, 1.0.into())], &[all])[0].slice(0..all.rows()));
             std::iter::once(all).chain(slopes).flat_map(Expr::split).collect()
@@ -66,7 +67,7 @@ impl<'a> Space<'a> {
         let mut space = Self {
             problem,
             network,
-            offsets,
+            ritz,
             owners,
             jets,
             affine,
@@ -133,7 +134,7 @@ impl<'a> Space<'a> {
 
     /// The coefficients of the network itself, with a row for each free function.
     pub(super) fn network(&self) -> Matrix {
-        Matrix::from_fn(self.offsets.len(), self.len(), |k, j| {
+        Matrix::from_fn(self.ritz.offsets.len(), self.len(), |k, j| {
             f64::from(j == self.first_output + k)
         })
     }
@@ -231,9 +232,9 @@ impl<'a> Space<'a> {
                 parameters.extend(vec![0.0; count]);
                 layer.of(rows)
             };
-            let all = global(self.problem, self.landmarks, self.network, self.offsets, x);
+            let all = global(self.ritz, self.landmarks, self.network, x);
             let (shapes, mut sum) = (
-                shapes(self.landmarks, x),
+                shapes(self.ritz, self.landmarks, x),
                 combine(all, &(0..globals).collect::<Vec<_>>(), &mut parameters),
             );
             for group in
@@ -247,7 +248,7 @@ impl<'a> Space<'a> {
             }
             sum.split()
                 .iter()
-                .zip(self.offsets)
+                .zip(&self.ritz.offsets)
                 .map(|(sum, &offset)| sum + if shifted { offset } else { 0.0 })
                 .collect()
         })?;
@@ -255,50 +256,46 @@ impl<'a> Space<'a> {
     }
 }
 
-fn shapes(landmarks: &Landmarks, x: &[Expr]) -> Vec<Expr> {
-    landmarks
-        .list
-        .iter()
-        .filter_map(|landmark| landmark.shapes.as_ref())
-        .flat_map(|shapes| shapes.call(x).to_vec())
-        .collect()
+fn wall(ritz: &Ritz, x: &[Expr]) -> Expr {
+    ritz.wall.as_ref().map_or(1.0.into(), |wall| wall.call(x)[0])
 }
 
-/// The global functions, one a row: 1, the coordinates, the network's outputs, polynomials,
-/// the hidden units, and the shapes.
-fn global(
-    problem: &Problem,
-    landmarks: &Landmarks,
-    network: &Trained,
-    offsets: &[f64],
-    x: &[Expr],
-) -> Expr {
-    let (domain, opened) = (problem.domain(), network.function.call_network(x));
+fn shapes(ritz: &Ritz, landmarks: &Landmarks, x: &[Expr]) -> Vec<Expr> {
+    let all = landmarks.list.iter().filter_map(|landmark| landmark.shapes.as_ref());
+    all.flat_map(|shapes| shapes.call(x).to_vec()).map(|shape| shape * wall(ritz, x)).collect()
+}
+
+/// The global functions, one a row: 1, the coordinates, the network's outputs, polynomials, the
+/// hidden units, and the shapes.
+fn global(ritz: &Ritz, landmarks: &Landmarks, network: &Trained, x: &[Expr]) -> Expr {
+    let (problem, opened) = (ritz.form.problem(), network.function.call_network(x));
+    let domain = problem.domain();
     let scaled = |i: usize| (x[i] - domain.lower()[i]) * (2.0 / domain.width(i)) - 1.0;
     let y: Vec<_> = (0..x.len()).filter(|i| !problem.periodic().contains(i)).map(scaled).collect();
     let mut rows = [&[1.0.into()], &y[..]].concat();
-    rows.extend(opened.outputs.iter().zip(offsets).map(|(output, &offset)| output - offset));
-    let mut room = crate::knob("HID",MOST_HIDDEN as f64) as usize / problem.unknowns().len();
+    rows.extend(opened.outputs.iter().zip(&ritz.offsets).map(|(output, &offset)| output - offset));
+    let mut room = if x.len() == 3 { 0 } else { MOST_HIDDEN / problem.unknowns().len() };
     let hidden = opened.hidden.iter().rev().map_while(|&layer| {
         room = room.checked_sub(layer.rows())?;
         Some(layer)
     });
-    if x.len() <= MOST_DIMENSIONS {
-        rows.extend(polynomials(&y, crate::knob("DEG",DEGREES[x.len() - 1] as f64) as usize));
-        rows.extend(hidden);
+    // A hidden unit is of use with the factor that the head has.
+    let first = (0..opened.head.rows()).map(|row| Expr::from(f64::from(row == 0)).narrow());
+    let first = Expr::stack(&first.collect::<Vec<_>>());
+    let factor = forward(&[(opened.head, first)], &opened.outputs)[0];
+    if let Some(&degree) = DEGREES.get(x.len() - 1) {
+        let all = polynomials(&y, crate::knob("DEG",degree as f64) as usize).into_iter();
+        let new = all.filter(|own| own.0 >= 2 || ritz.wall.is_some());
+        rows.extend(new.map(|own| own.1 * wall(ritz, x)));
     } else {
-        // In many dimensions a function is of use only with the factor that the head has.
-        let first = (0..opened.head.rows())
-            .map(|row| Expr::from(f64::from(row == 0)).narrow())
-            .collect::<Vec<_>>();
-        let factor = forward(&[(opened.head, Expr::stack(&first))], &opened.outputs)[0];
-        rows.extend(hidden.chain([opened.inputs]).map(|layer| layer * factor));
+        rows.push(opened.inputs * factor);
     }
-    Expr::stack(&[rows, shapes(landmarks, x)].concat())
+    rows.extend(hidden.map(|layer| layer * factor));
+    Expr::stack(&[rows, shapes(ritz, landmarks, x)].concat())
 }
 
-/// The products of Chebyshev's polynomials in each of `y`, with a total degree from 2 to `most`.
-fn polynomials(y: &[Expr], most: usize) -> Vec<Expr> {
+/// The products of Chebyshev's polynomials in each of `y`, each with its total degree, up to `most`.
+fn polynomials(y: &[Expr], most: usize) -> Vec<(usize, Expr)> {
     let mut products = vec![(0, Expr::from(1.0))];
     for &y in y {
         let pairs = std::iter::successors(Some([1.0.into(), y]), |&[a, b]: &[Expr; 2]| Some([b, 2.0 * y * b - a]));
@@ -308,7 +305,7 @@ fn polynomials(y: &[Expr], most: usize) -> Vec<Expr> {
         };
         products = products.iter().flat_map(times).collect();
     }
-    products.into_iter().filter(|own| own.0 >= 2).map(|own| own.1).collect()
+    products
 }
 
 impl Table {

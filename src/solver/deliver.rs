@@ -93,6 +93,11 @@ impl Solver {
         Solution::new(u.function, u.parameters, problem.domain().clone(), names, verdict)
     }
 
+    #[cfg(feature = "report")]
+    pub(crate) fn problem(&self) -> &crate::Problem {
+        &self.engine.setup.problem
+    }
+
     /// x ↦ the estimated error of each component at the end of the last round, with its sign: the
     /// step to a larger space. There is none if that round estimated the error in another way.
     #[cfg(feature = "report")]

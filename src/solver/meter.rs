@@ -122,8 +122,18 @@ impl Setup {
         count: usize,
         seed: u64,
     ) -> (Sample, Vec<BoundaryPoints>) {
-        let wanted: Vec<_> =
-            (0..self.problem.conditions().len()).map(|part| self.is_active(part)).collect();
+        self.draw_on(density, count, seed, &|part| self.is_active(part))
+    }
+
+    /// The same on the `wanted` parts.
+    pub(super) fn draw_on(
+        &self,
+        density: &Density,
+        count: usize,
+        seed: u64,
+        wanted: &dyn Fn(usize) -> bool,
+    ) -> (Sample, Vec<BoundaryPoints>) {
+        let wanted: Vec<_> = (0..self.problem.conditions().len()).map(wanted).collect();
         let foci = &self.ansatz.constants.boundary_foci;
         let edge =
             self.problem.focused_boundary_points(foci, count / 4, Sequence::Sobol, seed, &wanted);

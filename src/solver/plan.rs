@@ -6,8 +6,6 @@ use super::Solver;
 
 /// Each round is this many times as long as the one before.
 const GROWTH: usize = 3;
-/// The steps of the first round, unless the whole run is short.
-const FIRST: usize = 200;
 /// About how many multiplications are done between two calls of the observer, and the most steps.
 const STRIDE_WORK: usize = 5_000_000_000;
 const LONGEST_STRIDE: usize = 50;
@@ -50,11 +48,11 @@ impl Solver {
     }
 }
 
-/// Rounds of growing length that add up to `total`.
+/// Rounds of growing length that add up to `total`. The `first` is shorter if the whole run is short.
 ///
 /// Each ends with the rate near 0, so each leaves a finished solution.
-pub(super) fn growing(total: usize) -> Vec<usize> {
-    let (mut lengths, mut next, mut left) = (Vec::new(), FIRST.min(total / (GROWTH + 1)), total);
+pub(super) fn growing(first: usize, total: usize) -> Vec<usize> {
+    let (mut lengths, mut next, mut left) = (Vec::new(), first.min(total / (GROWTH + 1)), total);
     while next >= 10 && left >= GROWTH * next {
         lengths.push(next);
         (left, next) = (left - next, GROWTH * next);

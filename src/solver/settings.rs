@@ -139,6 +139,11 @@ impl Settings {
         self.ritz_solve && self.penalty.is_none()
     }
 
+    /// Whether the ansatz may have factors beside the network.
+    pub(super) fn shapes_ansatz(&self) -> bool {
+        self.features && self.scaling && self.penalty.is_none()
+    }
+
     /// Whether the first round's points may be other than uniform.
     pub(super) fn focuses(&self) -> bool {
         self.prefit && self.strategy != Strategy::Uniform
@@ -193,6 +198,8 @@ pub(super) struct Sizes {
     pub batch: usize,
     pub boundary_batch: usize,
     pub flow: FlowShape,
+    /// The steps of the first round. In space, the end of a round costs as much as thousands.
+    pub first_round: usize,
     /// The run stops once its estimated error is below this.
     pub tolerance: f64,
     /// A run that ends with a larger estimated error has not converged.
@@ -213,9 +220,9 @@ impl Sizes {
             4..=32 => (32, 3, 1024, 512, 2e-4, 4e12),
             _ => (64, 2, 1024, 1024, 1e-3, 5e12),
         };
-        let work = if components > 1 { f64::max(work, 3e12) } else { work };
+        let work = if components > 1 && dim < 3 { 2.5 * work } else { work };
         // A Ritz solve takes most of the time, and a tighter tolerance buys more of them.
-        let share = if dim <= 3 && settings.finishes() { 0.25 } else { 1.0 };
+        let share = if dim <= 2 && settings.finishes() { 0.25 } else { 1.0 };
         let effort =
             settings.tolerance.map_or(1.0, |asked| (tolerance / asked).sqrt().clamp(1.0, 5.0));
         let flow = FlowShape::default().layers(4).width(if dim <= 3 { 16 } else { 32 }).cells(6);
@@ -225,10 +232,11 @@ impl Sizes {
             batch: settings.batch.unwrap_or(batch),
             boundary_batch: settings.boundary_batch.unwrap_or(boundary_batch),
             flow: settings.flow.unwrap_or(flow.precision(settings.precision)),
+            first_round: if dim == 3 { 1000 } else { 200 },
             tolerance: settings.tolerance.unwrap_or(tolerance),
             acceptable: settings.tolerance.unwrap_or(1e-2),
             work: share * effort * work,
-            ritz_work: 0.4 * effort * work,
+            ritz_work: 0.5 * effort * work,
             coefficients: (5000.0 * effort.cbrt()) as usize,
         }
     }

@@ -28,8 +28,9 @@ pub(in crate::report) struct Canvas {
     /// The width and the height of the plot, in pixels.
     size: [f64; 2],
     axes: [Axis; 2],
-    /// SVG that lies beneath the axes and the lines.
+    /// SVG that lies beneath the axes and the lines, and above them.
     ground: String,
+    top: String,
     lines: Vec<(Vec<(f64, f64)>, ShapeStyle)>,
     marks: Vec<((f64, f64), ShapeStyle)>,
     bar: Option<Axis>,
@@ -44,7 +45,7 @@ impl Canvas {
     pub(in crate::report) fn new(size: [f64; 2], axes: [(&str, [f64; 2], Scale); 2]) -> Self {
         let room = [size[0] / 44.0, size[1] / 36.0];
         let axes = [0, 1].map(|k| Axis::new(axes[k].0, axes[k].1, axes[k].2, room[k]));
-        Self { size, axes, ground: String::new(), lines: Vec::new(), marks: Vec::new(), bar: None }
+        Self { size, axes, ground: String::new(), top: String::new(), lines: Vec::new(), marks: Vec::new(), bar: None }
     }
 
     /// A line through `points`, broken where one cannot be placed.
@@ -75,6 +76,17 @@ impl Canvas {
         );
     }
 
+    /// A disc with a `number` in it, above all else.
+    pub(in crate::report) fn mark(&mut self, [x, y]: [f64; 2], number: usize) {
+        let (across, down) = (self.axes[0].share(x), 1.0 - self.axes[1].share(y));
+        let [x, y] = [LEFT + across * self.size[0], TOP + down * self.size[1]].map(fine);
+        self.top += &format!(
+            "<circle cx=\"{x}\" cy=\"{y}\" r=\"{}\" fill=\"#d55e00\"/><text x=\"{x}\" y=\"{}\" \
+             fill=\"#fff\" font-family=\"sans-serif\" font-size=\"{}\" text-anchor=\"middle\">{number}</text>\n",
+            fine(7.0), y + fine(3.3), fine(9.5)
+        );
+    }
+
     /// Fills the plot with `raster`, and adds a colour bar.
     pub(in crate::report) fn heat(&mut self, raster: &Raster, colours: &Colours) {
         let [width, height] = self.size;
@@ -95,6 +107,7 @@ impl Canvas {
         drop(area);
         // Plotters' own opening tag gives the size in its fine units, and has no room for a ground.
         let body = drawn.split_once('>').expect("SVG begins with a tag").1;
+        let body = body.replace("</svg>", &format!("{}</svg>", self.top));
         let svg = format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width:.0}\" height=\"{height:.0}\" \
              viewBox=\"0 0 {} {}\" stroke-linejoin=\"round\">\n\

@@ -3,7 +3,7 @@
 //! With n the outputs of the network on its [`inputs`], each free function is one of
 //!
 //! ```text
-//! offset + scale · envelope · n
+//! offset + scale · envelope · wall · n
 //! offset + scale · envelope · wall · exp(a) · n        a is one more output
 //! scale · wall · exp(Gaussian + a) · (1, n₂, n₃, …)    eigenfunctions
 //! ```
@@ -13,7 +13,6 @@
 
 mod inputs;
 mod mean_field;
-mod wall;
 
 use super::Settings;
 use super::survey::Survey;
@@ -79,12 +78,9 @@ impl Ansatz {
         landmarks: &Landmarks,
         survey: &Survey,
     ) -> Result<Vec<Self>> {
-        let is_free = settings.features
-            && settings.scaling
-            && settings.penalty.is_none()
-            && !problem.has_transform();
+        let is_free = settings.shapes_ansatz() && !problem.has_transform();
         let inputs = inputs::all(problem, landmarks, settings.features)?;
-        let plain = || Self::scaled(problem, settings, &inputs, survey, false);
+        let plain = || Self::scaled(problem, settings, &inputs, landmarks, survey, false);
         if !is_free || problem.dim() <= MOST_DIMENSIONS || problem.unknowns().len() > 1 {
             return Ok(vec![plain()?]);
         }
@@ -92,7 +88,7 @@ impl Ansatz {
             Some(_) => {
                 Ok(vec![Self::eigenfunctions(problem, settings, &inputs, landmarks, survey)?])
             }
-            None => Ok(vec![plain()?, Self::scaled(problem, settings, &inputs, survey, true)?]),
+            None => Ok(vec![plain()?, Self::scaled(problem, settings, &inputs, landmarks, survey, true)?]),
         }
     }
 
@@ -109,17 +105,19 @@ impl Ansatz {
         problem: &Problem,
         settings: &Settings,
         inputs: &Function,
+        landmarks: &Landmarks,
         survey: &Survey,
         is_logarithmic: bool,
     ) -> Result<Self> {
         let (count, found) = (problem.components(), &survey.constants);
         let network = network(problem, settings, inputs, count + usize::from(is_logarithmic));
-        let wall = if is_logarithmic { wall::of(problem, found.offsets[0])? } else { None };
+        let is_walled = is_logarithmic || problem.dim() <= MOST_DIMENSIONS && settings.shapes_ansatz() && crate::knob("WALL",1.0)>0.0;
+        let wall = problem.wall_factor(&found.offsets)?.filter(|_| is_walled);
         let free = Function::new(problem.dim(), |x| -> Vec<Expr> {
             let mut outputs = network.of(&inputs.call(x));
             let mut factor =
-                if settings.features { survey.magnitude.envelope(problem, x) } else { 1.0.into() };
-            factor *= wall.as_ref().map_or(1.0.into(), |wall| wall.call(x)[0]);
+                if settings.features { survey.magnitude.envelope(problem, landmarks, x) } else { 1.0.into() };
+            factor *= wall.as_ref().map_or(1.0.into(), |wall| wall.function.call(x)[0]);
             factor *= outputs.split_off(count).first().map_or(1.0.into(), |a| a.exp());
             (0..count).map(|k| outputs[k] * (factor * found.scales[k]) + found.offsets[k]).collect()
         })?;
@@ -127,7 +125,7 @@ impl Ansatz {
             free,
             constants: Constants {
                 is_logarithmic,
-                meets_boundary: wall.is_some(),
+                meets_boundary: wall.is_some_and(|wall| wall.is_whole),
                 ..found.clone()
             },
         })
@@ -141,10 +139,11 @@ impl Ansatz {
         landmarks: &Landmarks,
         survey: &Survey,
     ) -> Result<Self> {
-        let (count, wall) = (problem.components(), wall::of(problem, 0.0)?);
+        let count = problem.components();
+        let wall = problem.wall_factor(&[0.0])?.filter(|wall| wall.is_whole);
         let field = MeanField::fit(problem, landmarks, wall.is_some())?;
         let amplitude = Function::new(problem.dim(), |x| {
-            field.amplitude(x) * wall.as_ref().map_or(1.0.into(), |wall| wall.call(x)[0])
+            field.amplitude(x) * wall.as_ref().map_or(1.0.into(), |wall| wall.function.call(x)[0])
         })?;
         let foci = field.foci();
         let (inputs, scale) = inputs::standardised(problem, inputs, &amplitude, &foci)?;
@@ -161,7 +160,7 @@ impl Ansatz {
             gap: field.gap,
             pull: WEAK_PULL * field.gap,
             is_logarithmic: true,
-            meets_boundary: wall.is_some(),
+            meets_boundary: wall.is_some_and(|wall| wall.is_whole),
             foci: if settings.focuses() { foci } else { Vec::new() },
             ..found.clone()
         };

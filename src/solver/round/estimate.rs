@@ -61,7 +61,8 @@ impl Solver {
         let (engine, parameters) = (&self.engine, &self.state.parameters);
         let (setup, count) = (&engine.setup, engine.setup.problem.components());
         let samples = [0, 1, 2].map(|k| {
-            setup.draw(&self.state.density, SURVEY / if k == 0 { 2 } else { 1 }, substream(seed, k))
+            let count = SURVEY / if k == 0 { 2 } else { 1 };
+            setup.draw_on(&self.state.density, count, substream(seed, k), &|_| true)
         });
         let residual = |measure: Measure, points: &[f64], normals: &[f64]| {
             let rows = engine

@@ -6,13 +6,11 @@ use crate::ritz::{Limits, Trained};
 use crate::solver::survey::data_vanish;
 use crate::solver::{Solver, Verdict};
 
-/// The coefficients that the space may have for each step so far. A short run is then cheap
-/// throughout, and the network is trained before the dearest solves.
-const COEFFICIENTS_PER_STEP: usize = 6;
+/// The Ritz solves earn their work over this many steps, in each dimension. A short run is then
+/// cheap throughout, and the network is trained before the dearest solves.
+const EARNING: [f64; 3] = [800.0, 800.0, 13_000.0];
 /// A solve that only judges the network needs to be this much better than it.
 const JUDGE_MARGIN: f64 = 1e-3;
-/// The run ends once less than this many times the last solve's work is left.
-const SPARE: f64 = 1.5;
 
 impl Solver {
     /// Corrects the `verdict` on the network, and keeps the solve's result if that is what the run
@@ -21,15 +19,15 @@ impl Solver {
         let (engine, state, delivers) = (&self.engine, &self.state, self.settings.finishes());
         let (setup, sizes) = (&engine.setup, engine.setup.sizes);
         let Some(layout) = &setup.landmarks.layout else { return Ok(false) };
-        let most = crate::knob("MOST",(COEFFICIENTS_PER_STEP * state.step) as f64) as usize;
+        let share = (state.step as f64 / EARNING[setup.problem.dim() - 1]).min(1.0);
         let limits = Limits {
             tolerance: if delivers {
                 sizes.tolerance
             } else {
                 JUDGE_MARGIN.min(sizes.tolerance.max(0.1 * JUDGE_MARGIN))
             },
-            coefficients: if delivers { most.min(sizes.coefficients) } else { 0 },
-            work: sizes.ritz_work - state.work,
+            coefficients: if delivers { crate::knob("MOST",sizes.coefficients as f64) as usize } else { 0 },
+            work: share * sizes.ritz_work - state.work,
             deadline: self.settings.time_limit.map(|limit| self.clock.start + limit),
         };
         let network =
@@ -60,6 +58,6 @@ impl Solver {
         (state.refined, state.correction, state.units) =
             (Some(found.solution), Some(found.step), found.units);
         (state.work, state.is_refined) = (state.work + found.work, true);
-        Ok(state.work + SPARE * found.work > sizes.ritz_work)
+        Ok(share == 1.0)
     }
 }

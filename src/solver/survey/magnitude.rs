@@ -5,6 +5,8 @@ use super::level::spread;
 use super::probe::{EdgePoint, Probe};
 use super::response::{Response, at_rest, response};
 use super::structure::Structure;
+use crate::cubature::MOST_DIMENSIONS;
+use crate::landmark::Landmarks;
 use crate::tape::Expr;
 use crate::{Error, Problem, Result};
 
@@ -112,14 +114,17 @@ impl Magnitude {
     /// About a concentration it falls as r^(2 − d), like the Laplacian's Green's function, but at
     /// least as r⁻⁴. Without it, a step that shapes a peak in ten dimensions would also shake the
     /// rest of the domain, which holds a million times the volume.
-    pub(in crate::solver) fn envelope(&self, problem: &Problem, x: &[Expr]) -> Expr {
+    pub(in crate::solver) fn envelope(&self, problem: &Problem, landmarks: &Landmarks, x: &[Expr]) -> Expr {
         if self.floor > LEVEL || self.peaks.is_empty() {
             return 1.0.into();
         }
         let power = (0.5 * x.len() as f64 - 1.0).max(2.0);
         let peak = |(bump, share): &(Bump, f64)| {
             let spot = bump.spot();
-            (1.0 + spot.offsets(problem, spot.stretch(), x).1).pow(-power) * *share
+            let own = landmarks.list.iter().filter(|_| x.len() > MOST_DIMENSIONS);
+            let own = own.filter(|own| own.point() == bump.centre).find_map(|own| own.profile.as_ref());
+            let smooth = || (1.0 + spot.offsets(problem, spot.stretch(), x).1).pow(-power);
+            own.map_or_else(smooth, |profile| profile.call(x)[0]) * *share
         };
         self.peaks.iter().map(peak).sum::<Expr>() + self.floor
     }
