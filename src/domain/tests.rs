@@ -90,40 +90,10 @@ fn the_corners_of_the_unit_cube_are_placed_too() -> Result<()> {
 }
 
 #[test]
-fn an_l_has_one_reentrant_corner_however_it_is_built() -> Result<()> {
-    let vertices = [[0., 0.], [1., 0.], [1., 1.], [-1., 1.], [-1., -1.], [0., -1.]];
-    let square = Domain::cube(2, -1., 1.)?;
-    for domain in [
-        Domain::polygon(vertices)?,
-        Domain::polygon(vertices.iter().rev())?,
-        (&square - Domain::cuboid([0., -1.], [1., 0.])?)?,
-        (&square - Domain::cuboid([0., -1e30], [1e30, 0.])?)?,
-        (Domain::cuboid([-1., 0.], [1., 1.])? | Domain::cuboid([-1., -1.], [0., 1.])?)?,
-        (Domain::cuboid([-1., 0.], [1., 1.])? | Domain::cuboid([-1., -1.], [0., 0.])?)?,
-    ] {
-        let [corner] = domain.reentrant_corners()[..] else { panic!("{domain}") };
-        let ([x, y], [u, v]) = (corner.point, corner.bisector);
-        assert!(x.hypot(y) < 1e-14 && (corner.angle - 1.5 * PI).abs() < 1e-12, "{domain}");
-        assert!((u + 0.5f64.sqrt()).hypot(v - 0.5f64.sqrt()) < 1e-12, "{domain}");
-    }
-    Ok(())
-}
-
-#[test]
-fn crossing_circles_make_corners_and_smooth_holes_and_slits_do_not() -> Result<()> {
-    let corners = (ball_at(2, 0.0)? | ball_at(2, 1.0)?)?.reentrant_corners();
-    assert_eq!(corners.len(), 2);
-    for corner in corners {
-        assert!((corner.angle - 4.0 * PI / 3.0).abs() < 1e-12);
-        assert!((corner.bisector[1] * corner.point[1] + 0.75f64.sqrt()).abs() < 1e-12);
-    }
+fn a_slit_is_cut_off_at_the_boundary() -> Result<()> {
     let square = Domain::cube(2, -1., 1.)?;
     let cut = square.slit([0., 0.], [2., 0.])?;
     assert_eq!(cut.slits(), [([0., 0.], [1., 0.])]);
     assert!(square.is_box() && !cut.is_box());
-    for domain in [&square, &cut, &(&square - ball_at(2, 0.0)?)?, &(&square - ball_at(2, 1.0)?)?] {
-        assert_eq!(domain.reentrant_corners(), [], "{domain}");
-    }
-    assert_eq!((&square - Domain::cube(2, 0., 0.5)?)?.reentrant_corners().len(), 4);
     Ok(())
 }

@@ -180,10 +180,9 @@ impl Landmarks {
         Ok(())
     }
 
-    /// The uniform density, with a share for each landmark inside.
+    /// The uniform density, with a share for each landmark that has a focus.
     pub(crate) fn density(&self, problem: &Problem) -> Density {
-        let inside = self.list.iter().filter(|landmark| landmark.face.is_none());
-        let foci: Vec<_> = inside.filter_map(|landmark| landmark.focus.clone()).collect();
+        let foci: Vec<_> = self.list.iter().filter_map(|landmark| landmark.focus.clone()).collect();
         Density::uniform(problem.domain()).focused(&foci)
     }
 

@@ -12,10 +12,6 @@ impl Solver {
         &self.state
     }
 
-    pub(crate) fn problem(&self) -> &Problem {
-        &self.engine.setup.problem
-    }
-
     pub(crate) fn settings(&self) -> &Settings {
         &self.settings
     }

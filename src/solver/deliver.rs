@@ -93,7 +93,7 @@ impl Solver {
         Solution::new(u.function, u.parameters, problem.domain().clone(), names, verdict)
     }
 
-    #[cfg(feature = "report")]
+    #[cfg(any(feature = "io", feature = "report"))]
     pub(crate) fn problem(&self) -> &crate::Problem {
         &self.engine.setup.problem
     }

@@ -116,7 +116,7 @@ fn the_gradient_is_that_of_the_penalised_energy() {
                 theta[at] += step;
                 loss(&theta)
             });
-            (ahead - behind) / (2.0 * STEP * solver.engine.setup.energy_unit)
+            (ahead - behind) / (2.0 * STEP * solver.engine.setup.ansatz.constants.energy_units[0])
         };
         let expected: Vec<_> = (0..gradient.len()).map(difference).collect();
         let error = distance(&gradient, &expected) / dot(&expected, &expected).sqrt();

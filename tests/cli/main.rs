@@ -2,6 +2,7 @@
 
 mod eval;
 mod paper;
+mod released;
 mod resealed;
 mod resume;
 mod saved;

@@ -107,8 +107,8 @@ fn every_truncated_or_altered_file_is_refused() {
         assert!(at + 8 < bytes.len() || reason.contains("altered"));
     }
     let mut newer = bytes.clone();
-    newer[bytes.windows(10).position(|text| text == br#"version\":"#).unwrap() + 10] = b'2';
-    assert!(reason(&newer).contains("version 2"));
+    newer[bytes.windows(10).position(|text| text == br#"version\":"#).unwrap() + 10] = b'9';
+    assert!(reason(&newer).contains("version 9"));
     let solution = std::fs::read(fixture("solution-v1.safetensors")).unwrap();
     assert_eq!(reason(&solution), "it holds a solution, not a flow");
 }

@@ -10,6 +10,7 @@ mod saved;
 mod settings;
 mod solving;
 mod tables;
+mod traps;
 
 use deep_ritz::file::{FileError, ProblemFile};
 

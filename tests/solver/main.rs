@@ -5,6 +5,7 @@ mod experiments;
 mod refusals;
 mod runs;
 mod units;
+mod verdicts;
 
 use std::f64::consts::PI;
 use std::ops::ControlFlow;

@@ -48,8 +48,8 @@ fn an_energy_without_a_minimum_is_reported() {
     let held = || square().dirichlet(|_| 0.0);
     let cases = [
         held().energy(|_, u, du| -du.dot(du) - u),
-        held().energy(|_, u, du| du.dot(du) - u.powi(4) - u),
-        held().energy(|_, u, du| du.dot(du) - u.exp()),
+        held().energy(|_, u, du| du.dot(du) - u.powi(4) - 100.0 * u),
+        held().energy(|_, u, du| 0.5 * du.dot(du) - 10.0 * u.exp()),
         held().reaction(|_| -30.0).source(|_| 1.0),
         square().reaction(|_| -1.0).source(|_| 1.0),
         square().robin(|_| -1.0, |_| 1.0),

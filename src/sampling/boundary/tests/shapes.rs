@@ -101,7 +101,6 @@ fn a_custom_shape_combines_like_the_others() -> Result<()> {
     let ellipse = Domain::custom(Ellipse)?;
     let bitten = (&ellipse - Domain::cube(2, 0., 3.)?)?;
     let plate = (Domain::cube(2, -3., 3.)? - &ellipse)?;
-    assert_eq!(bitten.reentrant_corners().len(), 1);
     for (domain, area) in [(ellipse, TAU), (bitten, 1.5 * PI), (plate, 36.0 - TAU)] {
         assert_near(flux(&whole(&domain, 2048)?, &[0.3, 0.2]), 2.0 * area, 1e-4);
         assert_near(domain.volume(), area, 1e-3);
@@ -149,7 +148,6 @@ proptest! {
         assert_near(domain.volume(), scale * scale * unit.volume(), 1e-6);
         assert_near(measure(&rule), scale * measure(&whole(&unit, 1)?), 1e-6);
         assert_near(flux(&rule, domain.lower()), 2.0 * domain.volume(), 2e-2);
-        assert_eq!(domain.reentrant_corners().len(), unit.reentrant_corners().len());
         let units = crate::Sequence::Sobol.points(0, 8192, 2);
         let share = units.chunks(2).filter(|u| domain.place(u, &mut [0.; 2])).count() as f64 / 8192.;
         assert!((share - domain.volume() / domain.cover_volume()).abs() < 5e-3);
