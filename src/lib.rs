@@ -105,7 +105,3 @@ mod course {
     #[doc = include_str!("../docs/course/control-variate.md")]
     struct ControlVariate;
 }
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |text| text.parse().unwrap())
-}

@@ -62,12 +62,9 @@ impl Layout {
             if !crossed && !domain.holds(&cell.centre()[..dim]) {
                 continue;
             }
-            let apexes =
-                gradings.iter().filter(|g| self.is_apex(g, &cell));
+            let apexes = gradings.iter().filter(|g| self.is_apex(g, &cell));
             let apexes: Vec<&Grading> = apexes.copied().collect();
-            gradings.retain(|g| {
-                self.excess(g, &cell).1 > 1.0 || self.is_apex(g, &cell)
-            });
+            gradings.retain(|g| self.excess(g, &cell).1 > 1.0 || self.is_apex(g, &cell));
             let split = self.at_plane(&cell, &apexes).or_else(|| self.for_size(&cell, &gradings));
             let split = split.or_else(|| {
                 let axis = self.for_surfaces(&cell)?;
@@ -75,8 +72,9 @@ impl Layout {
                 (!cell.unresolved).then(|| (axis, cell.sides[axis].middle()))
             });
             let Some((axis, at)) = split else {
-                let apex =
-                    |g: &&Grading| Some(([g.region[0].lo, g.region[1].lo, 0.0], g.exponent?.max(LEAST_EXPONENT)));
+                let apex = |g: &&Grading| {
+                    Some(([g.region[0].lo, g.region[1].lo, 0.0], g.exponent?.max(LEAST_EXPONENT)))
+                };
                 cell.apex = apexes.first().and_then(apex);
                 cells.push(cell);
                 continue;
@@ -105,7 +103,9 @@ impl Layout {
             let own = gradings.filter(|g| g.exponent.is_some_and(|own| own > MILD) == is_mild);
             own.fold([f64::INFINITY; MOST_DIMENSIONS], |least, g| {
                 let grown = g.slope * self.gap(g, &x);
-                std::array::from_fn(|i| least[i].min(g.size.get(i).map_or(0.0, |size| size.max(grown))))
+                std::array::from_fn(|i| {
+                    least[i].min(g.size.get(i).map_or(0.0, |size| size.max(grown)))
+                })
             })
         };
         let corners = asked(true, &mut self.gradings.iter());
@@ -114,7 +114,9 @@ impl Layout {
             return node.cell;
         }
         let others = asked(false, &mut self.gradings.iter().chain(more));
-        std::array::from_fn(|i| if is_bound(i) { node.cell[i].max(0.7 * others[i]) } else { node.cell[i] })
+        std::array::from_fn(|i| {
+            if is_bound(i) { node.cell[i].max(0.7 * others[i]) } else { node.cell[i] }
+        })
     }
 
     /// Whether surface `k`, which meets the cell, may pass through its inside.
@@ -172,7 +174,8 @@ impl Layout {
         let excesses = gradings.iter().map(|&g| (g, self.excess(g, cell)));
         let (grading, (axis, excess)) = excesses.max_by(|a, b| a.1.1.total_cmp(&b.1.1))?;
         let (side, region) = (cell.sides[axis], grading.region[axis]);
-        let touches = grading.slope >= 3.0 && region.is_point() && self.gap(grading, &cell.sides) == 0.0;
+        let touches =
+            grading.slope >= 3.0 && region.is_point() && self.gap(grading, &cell.sides) == 0.0;
         let share = match touches && !self.is_inside(side, region.lo) {
             true if region.lo < side.middle() => 0.25,
             true => 0.75,

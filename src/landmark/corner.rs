@@ -107,8 +107,13 @@ fn landmark(
         wedge.record(function, frame.polar(x), frame.closed) * frame.factor(x, function.exponent)
     };
     landmark.shapes = Some(Function::new(dim, |x| -> Vec<Expr> {
-        let ends = (at_end < exponent).then(|| [&leading(x)[..], &[frame.factor(x, at_end)]].concat());
-        functions.iter().map(|function| record(x, function)).chain(ends.into_iter().flatten()).collect()
+        let ends =
+            (at_end < exponent).then(|| [&leading(x)[..], &[frame.factor(x, at_end)]].concat());
+        functions
+            .iter()
+            .map(|function| record(x, function))
+            .chain(ends.into_iter().flatten())
+            .collect()
     })?);
     // A function of the angle alone has no finite energy, and nor would a hidden unit that read it.
     if 0.0 < exponent && exponent < WEAKEST_INPUT && !frame.is_slit && wedge.ends.is_some() {
@@ -122,13 +127,13 @@ fn landmark(
     };
     let share = match dim {
         2 => CORNER_ERROR.powf((1.0 + exponent).recip()),
-        _ => crate::knob("EDGE",EDGE_CELL),
+        _ => EDGE_CELL,
     };
     let cell = (size * share).max(1e3 * domain.tolerance());
     landmark.gradings.push(Grading {
         region: extent.clone(),
         size: across(if exponent < 1.0 { cell } else { 10.0 * cell }),
-        slope: crate::knob("SLOPE",3.0),
+        slope: 3.0,
         exponent: Some(exponent),
     });
     if let Some((far, gap)) = frame.far().filter(|_| !frame.is_slit) {

@@ -39,7 +39,11 @@ pub(super) fn find(problem: &Problem) -> Result<Vec<Landmark>> {
     for (p, q) in domain.slits() {
         let words = format!("from {} to {}", place(domain, &p), place(domain, &q));
         let mut slit = segment(domain, "slit", words, [p, q])?;
-        slit.inputs = slit.shapes.as_ref().map(|all| Function::new(2, |x| all.call(x).as_slice()[..2].to_vec())).transpose()?;
+        slit.inputs = slit
+            .shapes
+            .as_ref()
+            .map(|all| Function::new(2, |x| all.call(x).as_slice()[..2].to_vec()))
+            .transpose()?;
         found.push(slit);
     }
     found.iter_mut().skip(MOST_INPUTS).for_each(|landmark| landmark.inputs = None);
@@ -151,8 +155,9 @@ fn segment(
         });
         let (real, imaginary) = (a + c, b + d);
         let factor = (real * real + imaginary * imaginary).powi(-2);
-        let zeta = [(real * real - imaginary * imaginary) * factor, 2.0 * real * imaginary * factor];
-        [powers(zeta, crate::knob("SO",SEGMENT_ORDER as f64) as usize).concat(), vec![0.25 * factor.ln()]].concat()
+        let zeta =
+            [(real * real - imaginary * imaginary) * factor, 2.0 * real * imaginary * factor];
+        [powers(zeta, SEGMENT_ORDER).concat(), vec![0.25 * factor.ln()]].concat()
     })?);
     landmark.multiplied = 2;
     Ok(landmark)

@@ -146,7 +146,8 @@ fn kink(
         let quadric = feature.quadric.as_ref()?;
         let square = (core.record(x) - quadric.least) * (level - quadric.least).recip();
         let (power, outer) = (1.0 - 0.5 * quadric.axes.len() as f64, square.max(1.0));
-        let outside = if power == 0.0 { -outer.ln() } else { (1.0 - outer.pow(power)) * power.recip() };
+        let outside =
+            if power == 0.0 { -outer.ln() } else { (1.0 - outer.pow(power)) * power.recip() };
         Some(if feature.in_flux { outside } else { outside + (1.0 - square).max(0.0) })
     };
     let power = if feature.in_flux { 1 } else { 2 };
@@ -157,7 +158,9 @@ fn kink(
     landmark.inputs =
         Some(Function::new(domain.dim(), |x| match (sides(x), wraps(features, core)) {
             (sides, true) if feature.quadric.is_some() => vec![sides[0].powi(power)],
-            _ if !feature.in_flux && feature.quadric.is_some() => potential(x).into_iter().collect(),
+            _ if !feature.in_flux && feature.quadric.is_some() => {
+                potential(x).into_iter().collect()
+            }
             (sides, _) if feature.quadric.is_some() => {
                 sides.iter().map(|side| side.powi(power)).collect()
             }

@@ -102,7 +102,8 @@ impl Spot {
         let half = 0.5 * self.axes.len() as f64;
         Function::new(problem.dim(), |x| {
             let square = self.offsets(problem, 1.0, x).1;
-            (square.max(1.0).pow(1.0 - half) + (half - 1.0) * (1.0 - square).max(0.0)) * half.recip()
+            (square.max(1.0).pow(1.0 - half) + (half - 1.0) * (1.0 - square).max(0.0))
+                * half.recip()
         })
     }
 

@@ -51,7 +51,8 @@ fn crossing_circles_make_corners_and_a_round_hole_does_not() -> Result<()> {
 
 #[test]
 fn a_chequerboard_has_kelloggs_exponent() -> Result<()> {
-    let board = held(Domain::cube(2, -1., 1.)?).diffusion(|x| (x[0] * x[1]).lt(0.0).select(1.0, 100.0));
+    let board =
+        held(Domain::cube(2, -1., 1.)?).diffusion(|x| (x[0] * x[1]).lt(0.0).select(1.0, 100.0));
     let [junction] = &of(board, "junction")[..] else { panic!("there is one junction") };
     assert!((exponent(junction) - 4.0 / PI * 0.1f64.atan()).abs() < 1e-5);
     Ok(())
@@ -69,9 +70,13 @@ fn a_small_ball_is_found_in_any_spelling_place_and_dimension() -> Result<()> {
         let centre: Vec<_> = (0..dim).map(|i| 0.7 * ((case * 31 + i) as f64).sin()).collect();
         let radius = 0.1f64.powi(1 + (case % 5) as i32);
         let square = |x: &Vector| x.iter().zip(&centre).map(|(x, &c)| (x - c).powi(2)).sum();
-        let problem = held(Domain::cube(dim, -1., 1.)?).source(|x| spellings[case / 4](square(x), radius));
+        let problem =
+            held(Domain::cube(dim, -1., 1.)?).source(|x| spellings[case / 4](square(x), radius));
         let [spot] = &of(problem, "spot")[..] else { panic!("case {case}") };
-        assert!(spot.point.iter().zip(&centre).all(|(a, b)| (a - b).abs() < 1e-3 * radius), "case {case}");
+        assert!(
+            spot.point.iter().zip(&centre).all(|(a, b)| (a - b).abs() < 1e-3 * radius),
+            "case {case}"
+        );
     }
     Ok(())
 }

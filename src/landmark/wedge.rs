@@ -206,5 +206,7 @@ pub(super) fn free_run(domain: &Domain, from: &[f64], direction: &[f64]) -> Opti
     let shares = near.chain((1..=STEPS).map(|n| f64::from(n) / f64::from(STEPS)));
     let mut distances =
         shares.map(|share| share * domain.diameter()).filter(|&t| t > 1e3 * domain.tolerance());
-    distances.find(|t| domain.holds(&from.iter().zip(direction).map(|(x, d)| x + t * d).collect::<Vec<_>>()))
+    distances.find(|t| {
+        domain.holds(&from.iter().zip(direction).map(|(x, d)| x + t * d).collect::<Vec<_>>())
+    })
 }

@@ -20,7 +20,8 @@ impl Problem {
         let (domain, dim, formula) = (self.domain(), self.dim(), self.boundary_formula()?);
         let is_held = |inputs: &[Interval]| {
             let bounds: Vec<_> = formula.enclose(inputs).outputs().collect();
-            let (measures, parts) = (self.boundary_measures(), self.conditions().iter().enumerate());
+            let (measures, parts) =
+                (self.boundary_measures(), self.conditions().iter().enumerate());
             let mut met = parts.filter(|(k, _)| bounds[0].holds(*k as f64) && measures[*k] > 0.0);
             let mut data = bounds[2..].iter().step_by(2).zip(levels);
             met.all(|(_, own)| own.is_dirichlet()) && data.all(|(g, &u)| *g == Interval::point(u))
@@ -29,7 +30,8 @@ impl Problem {
         if self.has_transform() || domain.has_custom_shape() {
             return Ok(None);
         }
-        let scaled = |x: &[Expr], i: usize| (x[i] - domain.lower()[i]) * (2.0 / domain.width(i)) - 1.0;
+        let scaled =
+            |x: &[Expr], i: usize| (x[i] - domain.lower()[i]) * (2.0 / domain.width(i)) - 1.0;
         if matches!(&walls[..], [wall] if matches!(wall.shape, WallShape::Sphere { .. })) {
             let ball = |x: &[Expr]| 1.0 - (0..dim).map(|i| scaled(x, i).powi(2)).sum::<Expr>();
             let function = is_held(&[]).then(|| Function::new(dim, |x| ball(x))).transpose()?;
@@ -41,9 +43,11 @@ impl Problem {
             let x = (0..dim).map(|i| if i == axis { Interval::point(at) } else { along(i) });
             let normal = (0..dim).map(|i| Interval::point(if i == axis { side } else { 0.0 }));
             let is_here = |shape: &WallShape| matches!(*shape, WallShape::Plane { axis: i, level } if i == axis && level == at);
-            walls.iter().any(|wall| is_here(&wall.shape)) && is_held(&x.chain(normal).collect::<Vec<_>>())
+            walls.iter().any(|wall| is_here(&wall.shape))
+                && is_held(&x.chain(normal).collect::<Vec<_>>())
         };
-        let faces: Vec<_> = (0..dim).map(|axis| [-1.0, 1.0].map(|side| is_face(axis, side))).collect();
+        let faces: Vec<_> =
+            (0..dim).map(|axis| [-1.0, 1.0].map(|side| is_face(axis, side))).collect();
         let count = faces.iter().flatten().filter(|&&is_held| is_held).count();
         let function = Function::new(dim, |x| {
             let factor = |(i, held): (usize, &[bool; 2])| match held {
@@ -54,7 +58,8 @@ impl Problem {
             };
             product(&faces.iter().enumerate().map(factor).collect::<Vec<_>>())
         })?;
-        Ok((count > 0).then(|| WallFactor { function, is_whole: domain.is_box() && count == walls.len() }))
+        Ok((count > 0)
+            .then(|| WallFactor { function, is_whole: domain.is_box() && count == walls.len() }))
     }
 }
 

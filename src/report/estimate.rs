@@ -26,14 +26,21 @@ pub(super) fn show(
         page.text("p", "This is how far the solution moves in a larger space, on other points.");
         let mut figures = Vec::new();
         for (k, name) in names.iter().enumerate().take(MOST_DRAWN) {
-            let (size, label) = (field::trained(&step, k, |step| step.abs())?, format!("|δ{name}|"));
+            let (size, label) =
+                (field::trained(&step, k, |step| step.abs())?, format!("|δ{name}|"));
             let title = format!("Estimated error of {name}");
             figures.push(if let Some(plane) = &plane {
                 let raster = plane.raster(&size, focus.resolution(MOST_DRAWN));
                 plane.heat_map(&title, &raster, &Colours::error(&label, &raster))
             } else {
-                let trace = window.trace(&size, 0, &window.stations(0, 400, &extra_stations(survey)));
-                chart(&title, WIDE, [("x", Scale::Linear), (&label, Scale::Linear)], &[Curve::new("", trace)])
+                let trace =
+                    window.trace(&size, 0, &window.stations(0, 400, &extra_stations(survey)));
+                chart(
+                    &title,
+                    WIDE,
+                    [("x", Scale::Linear), (&label, Scale::Linear)],
+                    &[Curve::new("", trace)],
+                )
             });
         }
         page.figures(figures);
@@ -45,7 +52,10 @@ pub(super) fn show(
     let listed = &landmarks[..landmarks.len().min(MOST_LISTED)];
     page.figures(plane.map(|plane| plane.marks("Landmarks", listed.iter().map(|own| own.point()))));
     let mut lines: Vec<_> = (1..).zip(listed).map(|(k, own)| format!("{k}. {own}")).collect();
-    lines.extend((listed.len() < landmarks.len()).then(|| format!("and {} more", landmarks.len() - listed.len())));
+    lines.extend(
+        (listed.len() < landmarks.len())
+            .then(|| format!("and {} more", landmarks.len() - listed.len())),
+    );
     page.text("pre", &lines.join("\n"));
     Ok(())
 }

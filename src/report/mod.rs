@@ -58,7 +58,16 @@ pub struct Report<'a> {
 impl<'a> Report<'a> {
     /// A report on a `solution` of `problem`.
     pub fn new(title: &'a str, problem: &'a Problem, solution: &'a Solution) -> Self {
-        Self { title, problem, solution, text: None, exact: None, rounds: &[], history: &[], solver: None }
+        Self {
+            title,
+            problem,
+            solution,
+            text: None,
+            exact: None,
+            rounds: &[],
+            history: &[],
+            solver: None,
+        }
     }
 
     /// Shows the problem as it was written, such as the text of its file.

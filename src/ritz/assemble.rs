@@ -66,12 +66,16 @@ impl Ritz {
                 }
             };
             is_wanted.then_some(())?;
-            let (table, expansion) =
-                (space.tabulate(chunk), if terms == Terms::Mass { &self.mass } else { self.term(chunk.measure) });
+            let (table, expansion) = (
+                space.tabulate(chunk),
+                if terms == Terms::Mass { &self.mass } else { self.term(chunk.measure) },
+            );
             let (jets, from) = about(index, chunk, &table);
             let mut rows = chunk.expand(expansion, &jets, nitsche);
             if terms == Terms::Penalty {
-                rows.iter_mut().zip(chunk.expand(expansion, &jets, 0.0)).for_each(|(all, rest)| *all -= rest);
+                rows.iter_mut()
+                    .zip(chunk.expand(expansion, &jets, 0.0))
+                    .for_each(|(all, rest)| *all -= rest);
             }
             for (p, row) in rows
                 .chunks_exact_mut(expansion.function.outputs())
@@ -125,7 +129,9 @@ impl Ritz {
 impl System {
     pub(super) fn add(&mut self, times: f64, other: &Self) {
         let hessians = self.hessian.data_mut().iter_mut().zip(other.hessian.data());
-        hessians.chain(self.gradient.iter_mut().zip(&other.gradient)).for_each(|(own, more)| *own += times * more);
+        hessians
+            .chain(self.gradient.iter_mut().zip(&other.gradient))
+            .for_each(|(own, more)| *own += times * more);
     }
 }
 

@@ -15,7 +15,7 @@ const MOST_SHIFTS: usize = 40;
 
 /// The factors of the symmetric matrix with this lower triangle, if it is positive semidefinite.
 pub(super) fn factorise(matrix: &Matrix) -> Option<Cholesky> {
-    [crate::knob("RIDGE",RIDGES[0]),RIDGES[1]].into_iter().find_map(|ridge| with_ridge(matrix.clone(), ridge))
+    RIDGES.into_iter().find_map(|ridge| with_ridge(matrix.clone(), ridge))
 }
 
 fn with_ridge(mut matrix: Matrix, ridge: f64) -> Option<Cholesky> {

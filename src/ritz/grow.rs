@@ -80,8 +80,10 @@ impl Pass<'_> {
             gains.into_iter().map(|(_, c)| c)
         };
         let left = |k: usize| {
-            let plain = (0..candidates.len()).filter(|&c| resolved[c] && candidates[c].shape.is_none());
-            let gains = plain.map(|c| tallies[c * count + k]).map(|own| own.slope.powi(2) / own.curvature);
+            let plain =
+                (0..candidates.len()).filter(|&c| resolved[c] && candidates[c].shape.is_none());
+            let gains =
+                plain.map(|c| tallies[c * count + k]).map(|own| own.slope.powi(2) / own.curvature);
             let overlap = LEVELS_AT_ONCE * (4.0 * PI).powf(0.5 * self.space.problem.dim() as f64);
             gains.filter(|gain| gain.is_finite()).sum::<f64>() / overlap
         };
@@ -216,7 +218,9 @@ impl Pass<'_> {
         let (mut near, mut tallies, mut scratch) = (Vec::new(), Vec::new(), vec![0.0; points]);
         let mut start = 0;
         // Those that differ in their shape alone come together, and share their profile.
-        for alike in candidates.chunk_by(|a, b| b.shape.is_some() && a.centre == b.centre && a.sharpness == b.sharpness) {
+        for alike in candidates.chunk_by(|a, b| {
+            b.shape.is_some() && a.centre == b.centre && a.sharpness == b.sharpness
+        }) {
             start += alike.len();
             let unit = &alike[0];
             if !unit.meets(&chunk.bounds, &space.periods) {

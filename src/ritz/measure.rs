@@ -31,7 +31,12 @@ impl Pass<'_> {
 
     /// Gives each eigenfunction the sign of the `earlier` one, or makes it positive where it is
     /// largest. Returns the `jets` after that.
-    pub(super) fn orient(&self, found: &mut Minimum, mut jets: Jets, earlier: Option<&Jets>) -> Jets {
+    pub(super) fn orient(
+        &self,
+        found: &mut Minimum,
+        mut jets: Jets,
+        earlier: Option<&Jets>,
+    ) -> Jets {
         let (width, count) = (1 + self.space.problem.dim(), found.eigenvalues.len());
         for k in 0..count {
             let values = |jets: &Jets| {

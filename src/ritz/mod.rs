@@ -77,7 +77,7 @@ impl Ritz {
             terms,
             floating: floating.to_vec(),
             offsets: offsets.to_vec(),
-            wall: form.problem().wall_factor(offsets)?.map(|wall| wall.function).filter(|_| crate::knob("WALL",1.0)>0.0),
+            wall: form.problem().wall_factor(offsets)?.map(|wall| wall.function),
             norm,
         })
     }
@@ -88,6 +88,15 @@ impl Ritz {
 
     pub(crate) fn is_quadratic(&self) -> bool {
         self.is_quadratic
+    }
+
+    /// Whether the gradient is taken by parts, which a coarser rule will do for. That pays in space.
+    fn integrates_by_parts(&self, landmarks: &Landmarks) -> bool {
+        let problem = self.form.problem();
+        problem.dim() == 3
+            && self.is_quadratic
+            && landmarks.smooth_flux
+            && problem.eigenvalues().is_none()
     }
 
     fn term(&self, measure: Measure) -> &Expansion {

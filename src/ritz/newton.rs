@@ -56,8 +56,11 @@ impl Pass<'_> {
     ) -> Result<Minimum> {
         let (space, count) = (self.space, start.coefficients.rows());
         let padded = |k: usize, j: usize| start.coefficients.row(k).get(j).copied().unwrap_or(0.0);
-        let mut found =
-            Minimum { coefficients: Matrix::from_fn(count, space.len(), padded), released: 0.0, ..start.clone() };
+        let mut found = Minimum {
+            coefficients: Matrix::from_fn(count, space.len(), padded),
+            released: 0.0,
+            ..start.clone()
+        };
         if space.problem.eigenvalues().is_some() {
             return self.eigenpairs(found);
         }
@@ -68,7 +71,7 @@ impl Pass<'_> {
             if iteration == 0 && space.problem.dirichlet_measure() > 0.0 {
                 self.stabilise(&mut system, &found.coefficients, first.as_ref());
             }
-            if self.integrates_by_parts() {
+            if self.ritz.integrates_by_parts(space.landmarks) {
                 system.gradient = self.gradient_by_parts(&found);
                 self.work += 0.5 * system.work;
             }
@@ -140,11 +143,6 @@ impl Pass<'_> {
         Ok(found)
     }
 
-    /// In space, a rule is too coarse for the weak form's gradient unless it is very dear.
-    fn integrates_by_parts(&self) -> bool {
-        self.space.problem.dim() == 3 && self.ritz.is_quadratic && self.space.landmarks.smooth_flux && crate::knob("BP",1.0)>0.0
-    }
-
     /// Raises Nitsche's weight in the `system` as far as it needs. If the energy itself is not
     /// convex there, no weight will do, and it gets a large one.
     fn stabilise(&mut self, system: &mut System, coefficients: &Matrix, first: Option<&Jets>) {
@@ -155,7 +153,10 @@ impl Pass<'_> {
             self.work += (trial.gradient.len() as f64).powi(3) / 3.0;
             factorise(&trial.hessian).is_some()
         };
-        let raise = RAISES.into_iter().find(&mut is_enough).unwrap_or((EIGEN_NITSCHE / self.nitsche).max(1.0));
+        let raise = RAISES
+            .into_iter()
+            .find(&mut is_enough)
+            .unwrap_or((EIGEN_NITSCHE / self.nitsche).max(1.0));
         system.add(raise - 1.0, &penalty);
         self.nitsche *= raise;
     }
@@ -192,7 +193,8 @@ impl Pass<'_> {
     fn eigenpairs(&mut self, start: Minimum) -> Result<Minimum> {
         self.nitsche = self.nitsche.max(EIGEN_NITSCHE);
         let rest = Matrix::zeros(1, self.space.len());
-        let [stiffness, mass] = [Terms::All, Terms::Mass].map(|terms| self.system(&rest, None, terms).hessian);
+        let [stiffness, mass] =
+            [Terms::All, Terms::Mass].map(|terms| self.system(&rest, None, terms).hessian);
         let guess =
             start.eigenvalues.first().copied().filter(|guess| guess.is_finite()).unwrap_or(0.0);
         let margin = (0.1 * guess.abs()).max(self.ritz.norm.least_eigenvalue);

@@ -77,14 +77,15 @@ impl Ritz {
             unsettled: 0.0,
             released: 0.0,
         };
-        let (mut nitsche, mut work, mut last_energy) = (crate::knob("NIT",NITSCHE), 0.0, 0.0);
-        let order = ORDERS[dim - 1] + FINER.iter().filter(|&&own| limits.tolerance < own).count();
+        let (mut nitsche, mut work, mut last_energy) = (NITSCHE, 0.0, 0.0);
+        let finer = FINER.iter().filter(|&&own| limits.tolerance < own).count();
+        let order = ORDERS[dim - 1] + finer - usize::from(self.integrates_by_parts(landmarks));
         let (mut last_step, mut left) = (f64::INFINITY, vec![0.0; count]);
         for index in 0.. {
             let start = Instant::now();
             let gradings: Vec<_> =
                 space.units.iter().map(Unit::grading).chain([coarsest(layout)]).collect();
-            let cubature = layout.rule(&gradings, crate::knob("ORD",order as f64) as usize + (index + 1) % 2);
+            let cubature = layout.rule(&gradings, order + (index + 1) % 2);
             let scales = |node: &Node| layout.scales(node, &gradings);
             let mut pass = Pass {
                 ritz: self,
@@ -115,7 +116,8 @@ impl Ritz {
             let whole = match eigenvalues {
                 [] => step * (left.iter().sum::<f64>() / found.released).sqrt(),
                 _ => {
-                    let moved = last.eigenvalues.iter().zip(&left).map(|(value, left)| value + left);
+                    let moved =
+                        last.eigenvalues.iter().zip(&left).map(|(value, left)| value + left);
                     self.norm.between(&moved.collect::<Vec<_>>(), &last.eigenvalues)
                 }
             };
@@ -153,7 +155,8 @@ impl Ritz {
                     found.coefficients[(k, j)] - last.coefficients.row(k).get(j).unwrap_or(&0.0)
                 });
                 let energies = [pass.energy(&last, &old), pass.energy(&found, &new)];
-                let doubt = (energies[0] - last_energy).abs().max((energies[0] - energies[1]).abs());
+                let doubt =
+                    (energies[0] - last_energy).abs().max((energies[0] - energies[1]).abs());
                 let gaps = last.eigenvalues.iter().zip(&found.eigenvalues);
                 let eigenvalue_errors = gaps.map(|(a, b)| (a - b).abs()).collect();
                 let (kept, jets) = if keeps_smaller { (&last, &old) } else { (&found, &new) };
@@ -173,9 +176,11 @@ impl Ritz {
                 });
             }
             last_energy = pass.energy(&found, &new);
-            pass.rule = Rule::of_cubature(problem, &layout.rule(&gradings, ROUGH_ORDERS[dim - 1]), &scales);
+            pass.rule =
+                Rule::of_cubature(problem, &layout.rule(&gradings, ROUGH_ORDERS[dim - 1]), &scales);
             let more;
-            (more, left) = pass.best_units(&found, (crate::knob("GROW",GROWTH) * space.len() as f64).max(40.0) as usize);
+            (more, left) =
+                pass.best_units(&found, (GROWTH * space.len() as f64).max(40.0) as usize);
             if std::env::var("DBG").is_ok() {
                 eprintln!(
                     "    grow {:.2} shaped {}",
@@ -194,7 +199,7 @@ impl Ritz {
 fn coarsest(layout: &Layout) -> Grading {
     let (domain, axes) = (&layout.domain, 0..layout.domain.dim());
     let size =
-        axes.clone().map(|i| domain.width(i)).fold(0.0, f64::max) / crate::knob("CELLS",CELLS[domain.dim() - 1]) * 1.4;
+        axes.clone().map(|i| domain.width(i)).fold(0.0, f64::max) / CELLS[domain.dim() - 1] * 1.4;
     let region =
         axes.clone().map(|i| Interval::new(domain.lower()[i], domain.upper()[i])).collect();
     Grading {

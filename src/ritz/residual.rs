@@ -23,8 +23,12 @@ impl Pass<'_> {
         let mut gradient = vec![0.0; count * self.space.len()];
         let local = |_, chunk: &Chunk| {
             let table = self.space.tabulate(chunk);
-            let first = self.by_parts(chunk, found, &self.free_jets(&table, &found.coefficients)).first;
-            (table.integrate(count, |k, p, a| first[(p * count + k) * (1 + dim) + a], dim), table.columns)
+            let first =
+                self.by_parts(chunk, found, &self.free_jets(&table, &found.coefficients)).first;
+            (
+                table.integrate(count, |k, p, a| first[(p * count + k) * (1 + dim) + a], dim),
+                table.columns,
+            )
         };
         self.rule.sweep(local, |(own, columns)| {
             for (i, column) in columns.into_iter().enumerate() {
@@ -37,7 +41,8 @@ impl Pass<'_> {
     /// On a chunk where the solution `found` has these `jets`.
     pub(super) fn by_parts(&self, chunk: &Chunk, found: &Minimum, jets: &[f64]) -> Derivatives {
         let (dim, count) = (chunk.bounds.len(), found.coefficients.rows());
-        let of = |measure, chunk, jets: &[f64]| self.derivatives(self.ritz.term(measure), chunk, jets);
+        let of =
+            |measure, chunk, jets: &[f64]| self.derivatives(self.ritz.term(measure), chunk, jets);
         let mut own = of(chunk.measure, chunk, jets);
         let places = || (0..chunk.len() * count).map(|at| (at / count, at % count, at * (1 + dim)));
         if chunk.measure != Measure::Interior {
@@ -56,7 +61,8 @@ impl Pass<'_> {
             let flux = self.derivatives(self.ritz.term(Measure::Interior), &moved, &jets).first;
             for (p, _, at) in places() {
                 let step = moved.points[p * dim + i] - chunk.points[p * dim + i];
-                own.first[at] -= (flux[at + 1 + i] - std::mem::take(&mut own.first[at + 1 + i])) / step;
+                own.first[at] -=
+                    (flux[at + 1 + i] - std::mem::take(&mut own.first[at + 1 + i])) / step;
             }
         }
         if !found.eigenvalues.is_empty() {

@@ -37,7 +37,11 @@ pub(super) struct Chunk {
 
 impl Rule {
     /// `scales` gives the lengths over which functions vary at a node.
-    pub(super) fn of_cubature(problem: &Problem, cubature: &Cubature, scales: &(dyn Fn(&Node) -> Point + Sync)) -> Self {
+    pub(super) fn of_cubature(
+        problem: &Problem,
+        cubature: &Cubature,
+        scales: &(dyn Fn(&Node) -> Point + Sync),
+    ) -> Self {
         let (dim, size) = (problem.dim(), ROWS / (1 + problem.dim()));
         let flat = |nodes: &[Node], of: fn(&Node) -> &Point| {
             nodes.iter().flat_map(|node| &of(node)[..dim]).copied().collect::<Vec<_>>()

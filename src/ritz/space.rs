@@ -1,8 +1,8 @@
 //! The functions that the Ritz solve combines: some that reach everywhere, and then local units.
 
-use super::{Ritz, Trained};
 use super::rule::Chunk;
 use super::unit::{self, Unit, periods, profile, wrapped};
+use super::{Ritz, Trained};
 use crate::cubature::MOST_DIMENSIONS;
 use crate::landmark::{Landmark, Landmarks};
 use crate::linear::Matrix;
@@ -284,7 +284,7 @@ fn global(ritz: &Ritz, landmarks: &Landmarks, network: &Trained, x: &[Expr]) -> 
     let first = Expr::stack(&first.collect::<Vec<_>>());
     let factor = forward(&[(opened.head, first)], &opened.outputs)[0];
     if let Some(&degree) = DEGREES.get(x.len() - 1) {
-        let all = polynomials(&y, crate::knob("DEG",degree as f64) as usize).into_iter();
+        let all = polynomials(&y, degree).into_iter();
         let new = all.filter(|own| own.0 >= 2 || ritz.wall.is_some());
         rows.extend(new.map(|own| own.1 * wall(ritz, x)));
     } else {
@@ -298,10 +298,15 @@ fn global(ritz: &Ritz, landmarks: &Landmarks, network: &Trained, x: &[Expr]) -> 
 fn polynomials(y: &[Expr], most: usize) -> Vec<(usize, Expr)> {
     let mut products = vec![(0, Expr::from(1.0))];
     for &y in y {
-        let pairs = std::iter::successors(Some([1.0.into(), y]), |&[a, b]: &[Expr; 2]| Some([b, 2.0 * y * b - a]));
+        let pairs = std::iter::successors(Some([1.0.into(), y]), |&[a, b]: &[Expr; 2]| {
+            Some([b, 2.0 * y * b - a])
+        });
         let own: Vec<_> = pairs.take(most + 1).map(|pair| pair[0]).collect();
         let times = |&(degree, product): &(usize, Expr)| {
-            own[..=most - degree].iter().enumerate().map(move |(k, own)| (degree + k, product * own))
+            own[..=most - degree]
+                .iter()
+                .enumerate()
+                .map(move |(k, own)| (degree + k, product * own))
         };
         products = products.iter().flat_map(times).collect();
     }

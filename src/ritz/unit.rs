@@ -57,7 +57,13 @@ impl Unit {
 
     /// Fills `jet` with the profile and its gradient at the points whose coordinates are the rows
     /// of `x`. `slopes` is scratch.
-    pub(super) fn tabulate(&self, x: &Matrix, periods: &[f64], jet: &mut Matrix, slopes: &mut [f64]) {
+    pub(super) fn tabulate(
+        &self,
+        x: &Matrix,
+        periods: &[f64],
+        jet: &mut Matrix,
+        slopes: &mut [f64],
+    ) {
         slopes.fill(0.0);
         for (i, &period) in periods.iter().enumerate() {
             let (centre, sharpness) = (self.centre[i], self.sharpness[i]);
@@ -82,7 +88,7 @@ impl Unit {
         let region = self.centre.iter().zip(&self.sharpness).map(side).collect();
         Grading {
             region,
-            size: self.sharpness.iter().map(|s| crate::knob("CELL",CELL) / s).collect(),
+            size: self.sharpness.iter().map(|s| CELL / s).collect(),
             slope: 2.0,
             exponent: None,
         }

@@ -213,16 +213,15 @@ pub(super) struct Sizes {
 
 impl Sizes {
     pub(super) fn new(settings: &Settings, dim: usize, components: usize) -> Self {
-        let (width, blocks, batch, boundary_batch, tolerance, work) = match dim {
-            1 => (24, 2, 256, 2, 1e-5, 3e11),
-            2 => (32, 3, 512, 128, 1e-4, 1e12),
-            3 => (32, 3, 1024, 256, 3e-4, 3e12),
-            4..=32 => (32, 3, 1024, 512, 2e-4, 4e12),
-            _ => (64, 2, 1024, 1024, 1e-3, 5e12),
+        let (width, blocks, batch, boundary_batch, tolerance, work, ritz_work) = match dim {
+            1 => (24, 2, 256, 2, 1e-5, 3e11, 1e11),
+            2 => (32, 3, 512, 128, 1e-4, 1e12, 4.5e11),
+            3 => (32, 3, 1024, 256, 4e-4, 1.8e12, 8e11),
+            4..=32 => (32, 3, 1024, 512, 2e-4, 4e12, 0.0),
+            _ => (64, 2, 1024, 1024, 1e-3, 5e12, 0.0),
         };
-        let work = if components > 1 && dim < 3 { 2.5 * work } else { work };
-        // A Ritz solve takes most of the time, and a tighter tolerance buys more of them.
-        let share = if dim <= 2 && settings.finishes() { 0.25 } else { 1.0 };
+        let several = if components > 1 && dim < 3 { 2.5 } else { 1.0 };
+        // A tighter tolerance buys more work.
         let effort =
             settings.tolerance.map_or(1.0, |asked| (tolerance / asked).sqrt().clamp(1.0, 5.0));
         let flow = FlowShape::default().layers(4).width(if dim <= 3 { 16 } else { 32 }).cells(6);
@@ -235,8 +234,8 @@ impl Sizes {
             first_round: if dim == 3 { 1000 } else { 200 },
             tolerance: settings.tolerance.unwrap_or(tolerance),
             acceptable: settings.tolerance.unwrap_or(1e-2),
-            work: share * effort * work,
-            ritz_work: 0.5 * effort * work,
+            work: several * effort * work,
+            ritz_work: several * effort * ritz_work,
             coefficients: (5000.0 * effort.cbrt()) as usize,
         }
     }

@@ -36,7 +36,10 @@ impl Solver {
             state.lengths = match (survey.start, &settings.rounds) {
                 (Start::Solved, _) => Vec::new(),
                 (_, Some(rounds)) => rounds.clone(),
-                (_, None) => plan::growing(engine.setup.sizes.first_round, settings.steps.unwrap_or_else(budget)),
+                (_, None) => plan::growing(
+                    engine.setup.sizes.first_round,
+                    settings.steps.unwrap_or_else(budget),
+                ),
             };
             candidates.push(Self::with(engine, settings, state, clock));
         }

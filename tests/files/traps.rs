@@ -17,8 +17,11 @@ fn error(file: &ProblemFile, solution: &Solution) -> f64 {
         return reference.relative_error(solution).unwrap();
     }
     if let Some(list) = first.strip_prefix("# target: eigenvalues =") {
-        let pairs = numbers(list.split("within").next().unwrap()).zip(&solution.verdict().eigenvalues);
-        return pairs.map(|(exact, found)| (found / exact.unwrap() - 1.0).abs()).fold(0.0, f64::max);
+        let pairs =
+            numbers(list.split("within").next().unwrap()).zip(&solution.verdict().eigenvalues);
+        return pairs
+            .map(|(exact, found)| (found / exact.unwrap() - 1.0).abs())
+            .fold(0.0, f64::max);
     }
     let (mut miss, mut largest) = (0.0f64, 0.0f64);
     for line in file.text().lines().filter_map(|line| line.strip_prefix("# at:")) {
@@ -47,7 +50,13 @@ fn check(name: &str, steps: usize, tolerance: f64) {
 
 #[test]
 fn traps_on_a_line() {
-    for name in ["traps/small-unknown", "traps/steep-rod", "traps/thin-wall", "variations/narrow-well", "variations/bratu"] {
+    for name in [
+        "traps/small-unknown",
+        "traps/steep-rod",
+        "traps/thin-wall",
+        "variations/narrow-well",
+        "variations/bratu",
+    ] {
         check(name, 800, 1e-4);
     }
 }

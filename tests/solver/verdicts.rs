@@ -19,7 +19,10 @@ fn a_feature_below_the_rounding_of_the_coordinates_is_named() {
     let wall = |x: &Vector| (x[0] - 0.5).abs().lt(1e-13).select(1e-13, 1.0);
     let problem = Problem::on(unit_interval()).diffusion(wall).dirichlet(|x| x[0]).build().unwrap();
     let verdict = run(&problem, &quick(100)).unwrap().verdict().clone();
-    assert!(verdict.status == Status::NotConverged && verdict.warnings[0].contains("(0.5)"), "{verdict}");
+    assert!(
+        verdict.status == Status::NotConverged && verdict.warnings[0].contains("(0.5)"),
+        "{verdict}"
+    );
 }
 
 #[test]
@@ -35,11 +38,15 @@ fn a_stable_local_minimum_is_a_solution_with_a_warning() {
 fn an_earlier_solution_chooses_among_local_minima() {
     let buckled = |load: f64| {
         let problem = Problem::on(unit_interval()).dirichlet(|_| 0.0);
-        problem.energy(|_, u, du| 1e-2 * du.dot(du) + (u * u - 1.0).powi(2) - load * u).build().unwrap()
+        problem
+            .energy(|_, u, du| 1e-2 * du.dot(du) + (u * u - 1.0).powi(2) - load * u)
+            .build()
+            .unwrap()
     };
     for side in [1.0, -1.0] {
         let earlier = run(&buckled(3.0 * side), &quick(200)).unwrap();
-        let mut solver = Solver::starting_from(&buckled(-0.05 * side), &quick(200), &earlier).unwrap();
+        let mut solver =
+            Solver::starting_from(&buckled(-0.05 * side), &quick(200), &earlier).unwrap();
         let middle = solver.run(|_| ControlFlow::Continue(())).unwrap().at([0.5]).unwrap();
         assert!(side * middle > 0.9, "{middle}");
     }
@@ -60,8 +67,12 @@ fn a_tighter_tolerance_buys_accuracy() {
 #[test]
 fn an_oscillator_in_twelve_dimensions_is_not_reported_below_its_ground_state() {
     let problem = Problem::on(Domain::cube(12, -5.0, 6.0).unwrap()).reaction(|x| x.dot(x));
-    let solution = run(&problem.eigenvalues(1).dirichlet(|_| 0.0).build().unwrap(), &quick(300)).unwrap();
+    let solution =
+        run(&problem.eigenvalues(1).dirichlet(|_| 0.0).build().unwrap(), &quick(300)).unwrap();
     let verdict = solution.verdict();
-    assert!((verdict.eigenvalues[0] - 12.0).abs() < 4.0 * verdict.eigenvalue_stderr[0] + 1e-4, "{verdict}");
+    assert!(
+        (verdict.eigenvalues[0] - 12.0).abs() < 4.0 * verdict.eigenvalue_stderr[0] + 1e-4,
+        "{verdict}"
+    );
     assert!(verdict.estimated_error < 1e-3, "{verdict}");
 }

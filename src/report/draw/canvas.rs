@@ -45,7 +45,15 @@ impl Canvas {
     pub(in crate::report) fn new(size: [f64; 2], axes: [(&str, [f64; 2], Scale); 2]) -> Self {
         let room = [size[0] / 44.0, size[1] / 36.0];
         let axes = [0, 1].map(|k| Axis::new(axes[k].0, axes[k].1, axes[k].2, room[k]));
-        Self { size, axes, ground: String::new(), top: String::new(), lines: Vec::new(), marks: Vec::new(), bar: None }
+        Self {
+            size,
+            axes,
+            ground: String::new(),
+            top: String::new(),
+            lines: Vec::new(),
+            marks: Vec::new(),
+            bar: None,
+        }
     }
 
     /// A line through `points`, broken where one cannot be placed.
@@ -83,7 +91,9 @@ impl Canvas {
         self.top += &format!(
             "<circle cx=\"{x}\" cy=\"{y}\" r=\"{}\" fill=\"#d55e00\"/><text x=\"{x}\" y=\"{}\" \
              fill=\"#fff\" font-family=\"sans-serif\" font-size=\"{}\" text-anchor=\"middle\">{number}</text>\n",
-            fine(7.0), y + fine(3.3), fine(9.5)
+            fine(7.0),
+            y + fine(3.3),
+            fine(9.5)
         );
     }
 

@@ -88,7 +88,10 @@ impl Ansatz {
             Some(_) => {
                 Ok(vec![Self::eigenfunctions(problem, settings, &inputs, landmarks, survey)?])
             }
-            None => Ok(vec![plain()?, Self::scaled(problem, settings, &inputs, landmarks, survey, true)?]),
+            None => Ok(vec![
+                plain()?,
+                Self::scaled(problem, settings, &inputs, landmarks, survey, true)?,
+            ]),
         }
     }
 
@@ -111,12 +114,16 @@ impl Ansatz {
     ) -> Result<Self> {
         let (count, found) = (problem.components(), &survey.constants);
         let network = network(problem, settings, inputs, count + usize::from(is_logarithmic));
-        let is_walled = is_logarithmic || problem.dim() <= MOST_DIMENSIONS && settings.shapes_ansatz() && crate::knob("WALL",1.0)>0.0;
+        let is_walled =
+            is_logarithmic || problem.dim() <= MOST_DIMENSIONS && settings.shapes_ansatz();
         let wall = problem.wall_factor(&found.offsets)?.filter(|_| is_walled);
         let free = Function::new(problem.dim(), |x| -> Vec<Expr> {
             let mut outputs = network.of(&inputs.call(x));
-            let mut factor =
-                if settings.features { survey.magnitude.envelope(problem, landmarks, x) } else { 1.0.into() };
+            let mut factor = if settings.features {
+                survey.magnitude.envelope(problem, landmarks, x)
+            } else {
+                1.0.into()
+            };
             factor *= wall.as_ref().map_or(1.0.into(), |wall| wall.function.call(x)[0]);
             factor *= outputs.split_off(count).first().map_or(1.0.into(), |a| a.exp());
             (0..count).map(|k| outputs[k] * (factor * found.scales[k]) + found.offsets[k]).collect()

@@ -8,13 +8,13 @@ use crate::solver::{Solver, Verdict};
 
 /// The Ritz solves earn their work over this many steps, in each dimension. A short run is then
 /// cheap throughout, and the network is trained before the dearest solves.
-const EARNING: [f64; 3] = [800.0, 800.0, 13_000.0];
+const EARNING: [f64; 3] = [800.0, 800.0, 10_000.0];
 /// A solve that only judges the network needs to be this much better than it.
 const JUDGE_MARGIN: f64 = 1e-3;
 
 impl Solver {
     /// Corrects the `verdict` on the network, and keeps the solve's result if that is what the run
-    /// delivers. Returns whether the work that solves may cost is spent.
+    /// delivers. Returns whether the solves have had all their work.
     pub(super) fn finish(&mut self, verdict: &mut Verdict) -> Result<bool> {
         let (engine, state, delivers) = (&self.engine, &self.state, self.settings.finishes());
         let (setup, sizes) = (&engine.setup, engine.setup.sizes);
@@ -26,7 +26,7 @@ impl Solver {
             } else {
                 JUDGE_MARGIN.min(sizes.tolerance.max(0.1 * JUDGE_MARGIN))
             },
-            coefficients: if delivers { crate::knob("MOST",sizes.coefficients as f64) as usize } else { 0 },
+            coefficients: if delivers { sizes.coefficients } else { 0 },
             work: share * sizes.ritz_work - state.work,
             deadline: self.settings.time_limit.map(|limit| self.clock.start + limit),
         };

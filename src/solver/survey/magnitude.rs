@@ -114,7 +114,12 @@ impl Magnitude {
     /// About a concentration it falls as r^(2 − d), like the Laplacian's Green's function, but at
     /// least as r⁻⁴. Without it, a step that shapes a peak in ten dimensions would also shake the
     /// rest of the domain, which holds a million times the volume.
-    pub(in crate::solver) fn envelope(&self, problem: &Problem, landmarks: &Landmarks, x: &[Expr]) -> Expr {
+    pub(in crate::solver) fn envelope(
+        &self,
+        problem: &Problem,
+        landmarks: &Landmarks,
+        x: &[Expr],
+    ) -> Expr {
         if self.floor > LEVEL || self.peaks.is_empty() {
             return 1.0.into();
         }
@@ -122,7 +127,8 @@ impl Magnitude {
         let peak = |(bump, share): &(Bump, f64)| {
             let spot = bump.spot();
             let own = landmarks.list.iter().filter(|_| x.len() > MOST_DIMENSIONS);
-            let own = own.filter(|own| own.point() == bump.centre).find_map(|own| own.profile.as_ref());
+            let own =
+                own.filter(|own| own.point() == bump.centre).find_map(|own| own.profile.as_ref());
             let smooth = || (1.0 + spot.offsets(problem, spot.stretch(), x).1).pow(-power);
             own.map_or_else(smooth, |profile| profile.call(x)[0]) * *share
         };
