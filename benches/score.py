@@ -94,40 +94,51 @@ def against_values(binary: Path, run: Path, text: str) -> float:
     return max(abs(u - value) for u, value in pairs) / max(abs(value) for _, value in pairs)
 
 
-def is_small(binary: Path, problem: Path, run: Path) -> bool:
-    """Whether a solution has one unknown, on a line or in the plane."""
-    vtk = (run / "solution.vtk").exists()
-    flat = subprocess.run([binary, "eval", run, "-"], input=b"x,y\n0,0", capture_output=True)
-    return vtk and flat.returncode == 0 and "unknowns" not in problem.read_text()
+def budget(problem: Path, binary: Path) -> int:
+    """The units of time that a problem may take."""
+    text = subprocess.run([binary, "check", problem], capture_output=True, text=True).stdout
+    is_flat = re.search(r"^dimension +[12]$", text, re.MULTILINE)
+    is_single = re.search(r"^unknowns +\w+$", text, re.MULTILINE)
+    is_several = re.search(r"^eigenvalues the lowest (?!1$)", text, re.MULTILINE)
+    return SMALL_BUDGET if is_flat and is_single and not is_several else LARGE_BUDGET
+
+
+def error_of(problem: Path, run: Path, binary: Path) -> float:
+    text, summary = problem.read_text(), json.loads((run / "summary.json").read_text())
+    first = text.splitlines()[0].removeprefix("# target:").strip()
+    if first.startswith("relative_l2"):
+        return summary["relative_l2"]
+    if first.startswith("reference"):
+        return against_table(binary, run, problem.with_suffix(".csv"))
+    if first.startswith("values"):
+        return against_values(binary, run, text)
+    exact = [float(value) for value in first.split("=")[1].split("within")[0].split(",")]
+    return max(abs(a / b - 1) for a, b in zip(summary["eigenvalues"], exact, strict=True))
 
 
 def score(problem: Path, seed: int, steps: int | None, options: argparse.Namespace) -> Score:
-    text, binary = problem.read_text(), options.binary
-    first = text.splitlines()[0].removeprefix("# target:").strip()
-    target = float(first.split()[-1])
+    text, binary, tenth = problem.read_text(), options.binary, steps is not None
+    target = float(text.splitlines()[0].split()[-1])
     with tempfile.TemporaryDirectory() as scratch:
-        run = (options.keep or Path(scratch)) / problem.stem
-        command = [binary, "solve", problem, "--out", run, "--force", "--seed", str(seed)]
+        run, source = (options.keep or Path(scratch)) / problem.stem, problem
+        if options.set:
+            source = Path(scratch) / problem.name
+            source.write_text("\n".join([text, "[solver]", *options.set]))
+        command = [binary, "solve", source, "--out", run, "--force", "--seed", str(seed)]
         command += ["--steps", str(steps)] if steps else []
         start = time.perf_counter()
-        done = subprocess.run(command, text=True, stderr=None if options.verbose else subprocess.PIPE)
+        done = subprocess.run(command, text=True, capture_output=not options.verbose)
         seconds = time.perf_counter() - start
         if done.returncode != 0:
             status = "failed: " + " ".join((done.stderr or "").split()[-30:])
-            return Score(problem.stem, seed, bool(steps), status, 1, target, 1, 0, seconds, 0)
-        summary = json.loads((run / "summary.json").read_text())
-        if first.startswith("relative_l2"):
-            error = summary["relative_l2"]
-        elif first.startswith("reference"):
-            error = against_table(binary, run, problem.with_suffix(".csv"))
-        elif first.startswith("values"):
-            error = against_values(binary, run, text)
-        else:
-            exact = [float(value) for value in first.split("=")[1].split("within")[0].split(",")]
-            error = max(abs(a / b - 1) for a, b in zip(summary["eigenvalues"], exact, strict=True))
-        budget = options.unit * (SMALL_BUDGET if is_small(binary, problem, run) else LARGE_BUDGET)
+            return Score(problem.stem, seed, tenth, status, 1, target, 1, 0, seconds, 0)
+        summary, error = json.loads((run / "summary.json").read_text()), error_of(problem, run, binary)
+        picture = re.search(r"<svg.*?</svg>", (run / "report.html").read_text(), re.DOTALL)
+        if options.pictures and picture and not tenth:
+            (options.pictures / f"{problem.stem}.svg").write_text(picture[0] + "\n")
     status, estimate, taken = (summary[key] for key in ("status", "estimated_error", "steps"))
-    return Score(problem.stem, seed, bool(steps), status, error, target, estimate, taken, seconds, budget)
+    allowed = options.unit * budget(problem, binary)
+    return Score(problem.stem, seed, tenth, status, error, target, estimate, taken, seconds, allowed)
 
 
 def main() -> int:
@@ -137,6 +148,8 @@ def main() -> int:
     parser.add_argument("--tenth", action="store_true", help="repeat each with a tenth of its steps")
     parser.add_argument("--csv", type=Path, help="add a row for each run to this file")
     parser.add_argument("--keep", type=Path, help="keep each run in this folder")
+    parser.add_argument("--pictures", type=Path, help="keep each report's first picture here")
+    parser.add_argument("--set", nargs="+", metavar="KEY=VALUE", help="lines of a [solver] table")
     parser.add_argument("--unit", type=float, default=25.0, help="the seconds in a unit of time")
     parser.add_argument("--binary", type=Path, default=BINARY)
     parser.add_argument("--verbose", action="store_true")

@@ -31,6 +31,9 @@ const SAFETY: f64 = 2.0;
 /// Errors fall slowly if a step is more than this share of the one before.
 const SLOW: f64 = 0.15;
 
+/// The functions are nearly dependent, so rounding leaves about this error.
+const ROUNDING: f64 = 2e-8;
+
 /// When to stop. Two spaces are always solved in.
 pub(crate) struct Limits {
     pub tolerance: f64,
@@ -94,13 +97,11 @@ impl Ritz {
                 nitsche,
                 work: 0.0,
             };
-            let t1 = start.elapsed();
             let first = earlier
                 .filter(|_| index == 0 && !self.is_quadratic)
                 .map(|earlier| jets(earlier, &pass.rule))
                 .transpose()?;
             let mut found = pass.minimise(&last, first, 0.03 * limits.tolerance)?;
-            let t2 = start.elapsed();
             let [old, new, own] =
                 pass.jets([&last.coefficients, &found.coefficients, &space.network()]);
             let new = pass.orient(&mut found, new, (index > 0).then_some(&old));
@@ -134,22 +135,7 @@ impl Ritz {
             let keeps_smaller = is_enough || index > 1 && step > SAFETY * last_step;
             // Steps that fall by q add up to q/(1 − q) of the last.
             let rest = (step / (last_step - step).max(0.0)).clamp(1.0, SAFETY);
-            let error = (step * if is_slow { rest } else { SAFETY }).max(whole);
-            let t3 = start.elapsed();
-            if std::env::var("DBG").is_ok() {
-                eprintln!(
-                    "  pass {index} n {} pts {}+{} step {step:.1e} whole {whole:.1e} net {from_network:.1e} uns {:.0e} nit {nitsche} work {:.1e} t {:.2} {:.2} {:.2} {:?}",
-                    space.len(),
-                    cubature.interior.len(),
-                    cubature.boundary.len(),
-                    found.unsettled,
-                    pass.work,
-                    t1.as_secs_f64(),
-                    t2.as_secs_f64(),
-                    t3.as_secs_f64(),
-                    found.eigenvalues
-                );
-            }
+            let error = (step * if is_slow { rest } else { SAFETY }).max(whole).max(ROUNDING);
             if index > 0 && (error <= limits.tolerance || is_spent) {
                 let step = Matrix::from_fn(found.coefficients.rows(), space.len(), |k, j| {
                     found.coefficients[(k, j)] - last.coefficients.row(k).get(j).unwrap_or(&0.0)
@@ -181,13 +167,6 @@ impl Ritz {
             let more;
             (more, left) =
                 pass.best_units(&found, (GROWTH * space.len() as f64).max(40.0) as usize);
-            if std::env::var("DBG").is_ok() {
-                eprintln!(
-                    "    grow {:.2} shaped {}",
-                    (start.elapsed() - t3).as_secs_f64(),
-                    more.iter().filter(|u| u.shape.is_some()).count()
-                );
-            }
             space.units.extend(more);
             (last, last_step) = (found, step);
         }

@@ -40,15 +40,6 @@ impl Solver {
         }
         let step = if takes_step { self.newton_step(seed)? } else { None };
         let smooth = step.as_ref().map_or(f64::from(takes_step), |step| step.0);
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "  rough {rough:.1e} smooth {smooth:.1e} alpha {} ess {:.2} {:?} {:?}",
-                self.state.alpha,
-                verdict.effective_share,
-                reading.eigenvalues,
-                reading.eigenvalue_stderr
-            );
-        }
         verdict.estimated_error = rough.hypot(smooth).min(1.0);
         if self.state.parameters[self.engine.head.range()].iter().all(|&weight| weight == 0.0) {
             verdict.warnings.push(super::judge::UNSEEN.into());
@@ -120,9 +111,6 @@ impl Solver {
             });
             let square = residual / (ROUGHNESS * waves + constants.decay[k]).powi(2)
                 + REACH * REACH * misfits[k];
-            if std::env::var("DBG").is_ok() {
-                eprintln!("  misfit {:.1e}", REACH * (misfits[k] / variance).sqrt());
-            }
             sums.push([1.0, 0.0, variance, square]);
         }
         Ok(engine.ritz.norm().relative(&sums, &constants.offsets))

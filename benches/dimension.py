@@ -1,0 +1,54 @@
+"""Error, time and memory against the dimension, with the default density and with uniform points.
+
+    python benches/dimension.py [DIMENSION...]
+
+The problem is the ground state of d oscillators whose common mode has twice the frequency. It is
+neither a sum nor a product of the coordinates' own functions, and its energy is d + 1.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from score import BINARY
+
+PROBLEM = """domain = "cube({dim}, -5, 6)"
+[equation]
+reaction = "sum(i, x_i^2) + 3*sum(i, x_i)^2/{dim}"
+eigenvalues = 1
+[[boundary]]
+dirichlet = 0
+[solver]
+steps = 1000
+strategy = {strategy}
+"""
+STRATEGIES = ['"mixture"', '"uniform"']
+
+
+def cells(dim: int, strategy: str) -> str:
+    with tempfile.TemporaryDirectory() as scratch:
+        problem, run = Path(scratch) / "problem.toml", Path(scratch) / "run"
+        problem.write_text(PROBLEM.format(dim=dim, strategy=strategy))
+        start = time.perf_counter()
+        child = subprocess.Popen([BINARY, "solve", problem, "--out", run], stderr=subprocess.DEVNULL)
+        _, status, usage = os.wait4(child.pid, 0)
+        seconds = time.perf_counter() - start
+        if status != 0:
+            return "fails | | |"
+        summary = json.loads((run / "summary.json").read_text())
+    error = abs(summary["eigenvalues"][0] / (dim + 1) - 1)
+    doubt = "" if summary["status"] == "converged" else ", not converged"
+    return f"{error:.1e} | {summary['estimated_error']:.1e}{doubt} | {seconds:.0f} | {usage.ru_maxrss / 1024:.0f}"
+
+
+def main() -> None:
+    for dim in map(int, sys.argv[1:] or [2, 5, 10, 30, 100]):
+        print("|", dim, "|", " | ".join(cells(dim, own) for own in STRATEGIES), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()
