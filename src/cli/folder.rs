@@ -52,12 +52,11 @@ impl Folder {
     pub fn open(output: &Output, mut options: Options) -> Outcome<Option<Self>> {
         let (path, name) = (output.out.clone(), output.out.display());
         let lock = lock(&path)?;
-        let summary = fs::read_to_string(path.join(SUMMARY)).ok();
+        let summary = read_text(&path.join(SUMMARY));
         let (ended, begun) = (summary.is_some(), path.join(CHECKPOINT).exists());
         let finished = summary.is_some_and(|text| !has_diverged(&text));
         if output.resume {
-            let stored = fs::read(path.join(OPTIONS)).ok();
-            if let Some(stored) = stored.and_then(|json| serde_json::from_slice(&json).ok()) {
+            if let Some(stored) = stored_options(&path.join(OPTIONS))? {
                 options = options.following(stored, finished || begun)?;
             }
             if finished {
@@ -162,6 +161,19 @@ pub fn create(path: &Path) -> Outcome {
 fn clear(folder: &Path) -> Outcome {
     let names = [SOLUTION, FLOW, HISTORY, ERRORS, VTK, REPORT, CHECKPOINT, SUMMARY];
     names.iter().try_for_each(|name| remove(&folder.join(name)))
+}
+
+/// A file's text, even after an editor has given it a byte-order mark or made it UTF-16.
+fn read_text(path: &Path) -> Option<String> {
+    fs::read(path).ok().map(|bytes| encoding_rs::UTF_8.decode(&bytes).0.into_owned())
+}
+
+/// The options in a file, if it is there. To pass over a damaged one would resume another run.
+fn stored_options(path: &Path) -> Outcome<Option<Options>> {
+    read_text(path).map(|json| serde_json::from_str(&json)).transpose().map_err(|cause| {
+        let remedy = "mend it, or delete it and repeat the run's options";
+        Failure::Input(format!("cannot resume: {} is damaged: {cause}; {remedy}", path.display()))
+    })
 }
 
 fn has_diverged(summary: &str) -> bool {

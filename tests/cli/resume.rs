@@ -79,3 +79,18 @@ fn ctrl_c_leaves_a_checkpoint_that_only_the_same_run_may_resume() {
     assert_eq!(desk.run("eval run points.csv").ends(0, "`stopped`").rows().len(), 1);
     desk.run("solve rod.toml --out run --resume --time-limit 0.1").ends(0, "report.html");
 }
+
+#[test]
+fn a_run_s_records_survive_an_editor_or_are_named_as_damaged() {
+    let desk = Desk::new("edited");
+    desk.write("rod.toml", ROD);
+    desk.run("solve rod.toml --out run --seed 3 --steps 20").ends(0, "");
+    for file in ["run/options.json", "run/summary.json"] {
+        let text = format!("\u{FEFF}{}", String::from_utf8(desk.bytes(file)).unwrap());
+        desk.write(file, text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    }
+    desk.run("solve rod.toml --out run").ends(2, "holds a finished run");
+    desk.run("solve rod.toml --out run --resume --seed 4").ends(2, "began with --seed 3");
+    desk.write("run/options.json", "{ \"seed\": 3,");
+    desk.run("solve rod.toml --out run --resume").ends(2, "options.json is damaged");
+}
