@@ -50,7 +50,8 @@ fn kernels_in<T: Real>() -> Vec<Kernel> {
             super::dot(level, &mut out[..POINTS], &[x, x])
         }),
     ];
-    let maps = [Lanewise::MulAdd, Lanewise::Sin, Lanewise::Exp, Lanewise::Ln, Lanewise::Tanh];
+    use Lanewise::{Atan2, Exp, Ln, MulAdd, Pow, Sin, Tanh};
+    let maps = [MulAdd, Sin, Exp, Ln, Tanh, Pow, Atan2];
     [10, 32, 64].map(product).into_iter().chain(others).chain(maps.map(map)).collect()
 }
 

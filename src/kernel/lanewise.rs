@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 use super::Real;
 use super::level::{Level, dispatch};
 use super::math::Math;
-use super::unchecked;
+use super::{special, unchecked};
 
 /// A function of one to three numbers. A truth value is 1 or 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +19,13 @@ pub(crate) enum Lanewise {
     Exp,
     Ln,
     Tanh,
+    Tan,
+    Asin,
+    Acos,
+    Atan,
+    Sinh,
+    Cosh,
+    Floor,
     /// 1 − a².
     OneMinusSquare,
     /// The nearest number in [−1, 1].
@@ -27,6 +34,9 @@ pub(crate) enum Lanewise {
     Sub,
     Mul,
     Div,
+    Pow,
+    /// The angle of the point (b, a).
+    Atan2,
     /// ab, but 0 whenever either is 0.
     Chain,
     /// The smaller, or NaN if either is.
@@ -52,12 +62,13 @@ pub(crate) fn map<T: Real>(
     arguments: &[&[T]],
     points: usize,
 ) {
-    dispatch!(level, simd => map_at(simd, function, out, arguments, points));
+    dispatch!(level, simd => map_at(simd, level, function, out, arguments, points));
 }
 
 #[inline(always)]
 fn map_at<T: Real, S: Simd>(
     simd: S,
+    level: Level,
     function: Lanewise,
     out: &mut [T],
     arguments: &[&[T]],
@@ -79,6 +90,15 @@ fn map_at<T: Real, S: Simd>(
         Lanewise::Exp => each!(a => a.exp()),
         Lanewise::Ln => each!(a => a.ln()),
         Lanewise::Tanh => each!(a => a.tanh()),
+        Lanewise::Tan
+        | Lanewise::Asin
+        | Lanewise::Acos
+        | Lanewise::Atan
+        | Lanewise::Sinh
+        | Lanewise::Cosh
+        | Lanewise::Pow
+        | Lanewise::Atan2 => special::map(level, function, out, arguments, points),
+        Lanewise::Floor => each!(a => a.floor()),
         Lanewise::OneMinusSquare => each!(a => (-a).mul_add(a, one)),
         Lanewise::Confine => each!(a => a.abs().simd_gt(one).select(one.copysign(a), a)),
         Lanewise::Add => each!(a, b => a + b),
@@ -96,7 +116,7 @@ fn map_at<T: Real, S: Simd>(
 }
 
 #[inline(always)]
-fn each<T: Real, S: Simd, const N: usize>(
+pub(super) fn each<T: Real, S: Simd, const N: usize>(
     simd: S,
     out: &mut [T],
     arguments: &[&[T]],

@@ -24,20 +24,27 @@ pub(crate) enum Level {
 
 /// Compiles `$body` once for each level, and runs the copy for `$level`.
 ///
-/// Whatever the body calls must be inlined into it, or it loses the level's instructions.
+/// Whatever the body calls must be inlined into it, or it loses the level's instructions. After
+/// `else` may come other code for the portable level.
 macro_rules! dispatch {
     ($level:expr, $simd:ident => $body:expr) => {
+        dispatch!(@match $level, $simd => $body, $simd => dispatch!(@at $simd, $body))
+    };
+    ($level:expr, $simd:ident => $body:expr, else $portable:expr) => {
+        dispatch!(@match $level, $simd => $body, _ => $portable)
+    };
+    (@match $level:expr, $simd:ident => $body:expr, $fallback:pat => $portable:expr) => {
         match $level {
             #[cfg(target_arch = "x86_64")]
-            Level::Avx512($simd) => dispatch!(@ $simd, $body),
+            Level::Avx512($simd) => dispatch!(@at $simd, $body),
             #[cfg(target_arch = "x86_64")]
-            Level::Avx2($simd) => dispatch!(@ $simd, $body),
+            Level::Avx2($simd) => dispatch!(@at $simd, $body),
             #[cfg(target_arch = "aarch64")]
-            Level::Neon($simd) => dispatch!(@ $simd, $body),
-            Level::Portable($simd) => dispatch!(@ $simd, $body),
+            Level::Neon($simd) => dispatch!(@at $simd, $body),
+            Level::Portable($fallback) => $portable,
         }
     };
-    (@ $simd:ident, $body:expr) => {
+    (@at $simd:ident, $body:expr) => {
         $simd.vectorize(
             #[inline(always)]
             || $body,

@@ -20,10 +20,7 @@ pub(super) trait Math<S: Simd>: SimdFloat<S, Element: Real> {
     #[inline(always)]
     fn sin_cos(self) -> (Self, Self) {
         let (k, bits) = self.nearest_multiple(FRAC_1_PI);
-        let r = self.minus_multiple(k, &Self::Element::PI);
-        let square = r * r;
-        let sin = (r * square).mul_add(square.polynomial(Self::Element::SIN), r);
-        let cos = square.mul_add(square.polynomial(Self::Element::COS), self.all(1.0));
+        let (sin, cos) = self.minus_multiple(k, &Self::Element::PI).sin_cos_near_zero();
         // The last bit of k, moved to the sign's place, is the factor (−1)ᵏ.
         let sign = bits << (8 * size_of::<Self::Element>() as u32 - 1);
         let sin = Self::from_bits(sin.to_bits() ^ sign);
@@ -33,6 +30,14 @@ pub(super) trait Math<S: Simd>: SimdFloat<S, Element: Real> {
             return (self.patch(far, sin, f64::sin), self.patch(far, cos, f64::cos));
         }
         (sin, cos)
+    }
+
+    /// (sin r, cos r) for |r| ≤ π/2.
+    #[inline(always)]
+    fn sin_cos_near_zero(self) -> (Self, Self) {
+        let square = self * self;
+        let sin = (self * square).mul_add(square.polynomial(Self::Element::SIN), self);
+        (sin, square.mul_add(square.polynomial(Self::Element::COS), self.all(1.0)))
     }
 
     /// eˣ. A result below the smallest normal number is 0.
@@ -54,16 +59,10 @@ pub(super) trait Math<S: Simd>: SimdFloat<S, Element: Real> {
         (e / (e + self.all(2.0))).copysign(self)
     }
 
-    /// ln x = k ln 2 + 2 atanh((m − 1)/(m + 1)), from x = 2ᵏm with 1/√2 < m ≤ √2.
+    /// ln x = k ln 2 + 2 atanh((m − 1)/(m + 1)), from x = 2ᵏm.
     #[inline(always)]
     fn ln(self) -> Self {
-        let (one, shift) = (self.all(1.0), Self::Element::FRACTION_BITS);
-        let whole = self.all((1u64 << shift) as f64);
-        let field = self.to_bits() >> shift;
-        let k = Self::from_bits(field | whole.to_bits()) - whole - self.all(Self::Element::BIAS);
-        let m = Self::from_bits(self.to_bits() ^ (field << shift) | one.to_bits());
-        let high = m.simd_gt(self.all(SQRT_2));
-        let (k, m) = (high.select(k + one, k), high.select(m * self.all(0.5), m));
+        let (one, (k, m)) = (self.all(1.0), self.exponent_and_rest());
         let s = (m - one) / (m + one);
         let atanh = (s * s * s).mul_add((s * s).polynomial(Self::Element::ATANH), s);
         let y = k.mul_add(self.all(LN_2), atanh + atanh);
@@ -71,13 +70,30 @@ pub(super) trait Math<S: Simd>: SimdFloat<S, Element: Real> {
         if odd.any_true() { self.patch(odd, y, f64::ln) } else { y }
     }
 
+    /// (k, m), from x = 2ᵏm with 1/√2 < m ≤ √2, for a positive normal x.
+    #[inline(always)]
+    fn exponent_and_rest(self) -> (Self, Self) {
+        let (one, shift) = (self.all(1.0), Self::Element::FRACTION_BITS);
+        let whole = self.all((1u64 << shift) as f64);
+        let field = self.to_bits() >> shift;
+        let k = Self::from_bits(field | whole.to_bits()) - whole - self.all(Self::Element::BIAS);
+        let m = Self::from_bits(self.to_bits() ^ (field << shift) | one.to_bits());
+        let high = m.simd_gt(self.all(SQRT_2));
+        (high.select(k + one, k), high.select(m * self.all(0.5), m))
+    }
+
     /// (2ᵏ, eʳ − 1), from x = k ln 2 + r.
     #[inline(always)]
     fn exp_parts(self) -> (Self, Self) {
         let (k, bits) = self.nearest_multiple(LOG2_E);
         let r = self.minus_multiple(k, &Self::Element::LN_2);
-        let power = (bits << Self::Element::FRACTION_BITS) + self.all(1.0).to_bits();
-        (Self::from_bits(power), (r * r).mul_add(r.polynomial(Self::Element::EXP), r))
+        (self.power_of_two(bits), (r * r).mul_add(r.polynomial(Self::Element::EXP), r))
+    }
+
+    /// 2ᵏ, for the k in the low `bits`.
+    #[inline(always)]
+    fn power_of_two(self, bits: Self::Bits) -> Self {
+        Self::from_bits((bits << Self::Element::FRACTION_BITS) + self.all(1.0).to_bits())
     }
 
     /// The integer nearest to x·`factor`, as a number and in the low bits of an integer.

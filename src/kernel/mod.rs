@@ -13,6 +13,7 @@ mod level;
 mod math;
 mod product;
 mod real;
+mod special;
 #[cfg(test)]
 mod tests;
 mod transpose;

@@ -26,6 +26,7 @@ const EXACT: &[Case] = &[
     (Lanewise::Neg, |a, _, _| -a),
     (Lanewise::Abs, |a, _, _| a.abs()),
     (Lanewise::Sqrt, |a, _, _| a.sqrt()),
+    (Lanewise::Floor, |a, _, _| a.floor()),
     (Lanewise::Confine, |a, _, _| a.clamp(-1.0, 1.0)),
     (Lanewise::Add, |a, b, _| a + b),
     (Lanewise::Sub, |a, b, _| a - b),
@@ -49,6 +50,18 @@ const ELEMENTARY: &[Case] = &[
     (Lanewise::Exp, |a, _, _| a.exp()),
     (Lanewise::Ln, |a, _, _| a.ln()),
     (Lanewise::Tanh, |a, _, _| a.tanh()),
+];
+
+/// Those with a bound on their relative error everywhere, which is given in units of ε.
+const SPECIAL: &[(Case, f64)] = &[
+    ((Lanewise::Tan, |a, _, _| a.tan()), 3.0),
+    ((Lanewise::Asin, |a, _, _| a.asin()), 3.0),
+    ((Lanewise::Acos, |a, _, _| a.acos()), 3.0),
+    ((Lanewise::Atan, |a, _, _| a.atan()), 3.0),
+    ((Lanewise::Sinh, |a, _, _| a.sinh()), 3.0),
+    ((Lanewise::Cosh, |a, _, _| a.cosh()), 3.0),
+    ((Lanewise::Pow, |a, b, _| a.powf(b)), 2.0),
+    ((Lanewise::Atan2, |a, b, _| a.atan2(b)), 3.0),
 ];
 
 fn epsilon<T: Real>() -> f64 {
@@ -168,6 +181,62 @@ fn check_map<T: Real>(level: Level, rows: [usize; 3], points: usize, seed: u64) 
     }
 }
 
+/// `b` may be one row of 32 numbers, which is repeated.
+fn check_special<T: Real>(level: Level, a: &[T], b: &[T]) {
+    let mut out = a.to_vec();
+    for &((function, formula), bound) in SPECIAL {
+        super::map(level, function, &mut out, &[a, b], 32);
+        for ((&found, a), b) in out.iter().zip(a).zip(b.iter().cycle()) {
+            let (a, b) = (a.wide(), b.wide());
+            let expected = formula(a, b, 0.0);
+            let size = expected.abs().max((1.0 - T::BIAS).exp2());
+            assert!(
+                agrees(found, expected, bound * epsilon::<T>() * size),
+                "{level:?}: {function:?}({a:e}, {b:e}) is {expected:e}, not {:e}",
+                found.wide()
+            );
+        }
+    }
+}
+
+fn check_special_at_random<T: Real>(level: Level, seed: u64) {
+    let rng = &mut Xoshiro256PlusPlus::seed_from_u64(seed);
+    let exponents = (0..256).map(|_| T::of(rng.random_range(-70.0..70.0))).collect();
+    let [tame, wild] = [uniform::<T>(rng, 256), awkward(rng, 256)];
+    for b in [uniform(rng, 32), awkward(rng, 256), exponents] {
+        check_special(level, &tame, &b);
+        check_special(level, &wild, &b);
+    }
+}
+
+/// Results that a formula may compare or round, and the side of the cut that a zero's sign selects.
+fn check_exact_cases<T: Real>(level: Level) {
+    let check = |function: Lanewise, [a, b]: [f64; 2], expected: f64| {
+        let mut out = [T::of(7.0); 32];
+        super::map(level, function, &mut out, &[&[T::of(a); 32], &[T::of(b); 32]], 32);
+        let (found, expected) = (out[0].wide(), T::of(expected).wide());
+        assert_eq!(
+            found.to_bits(),
+            expected.to_bits(),
+            "{level:?}: {function:?}({a}, {b}) = {found}"
+        );
+    };
+    for base in (-12..=12).map(f64::from) {
+        for n in 0..=6 {
+            check(Lanewise::Pow, [base, n.into()], (0..n).map(|_| base).product());
+        }
+        check(Lanewise::Pow, [base * base, 1.5], (base * base * base).abs());
+    }
+    let ends = [0.0, -0.0, 3.0, -3.0, f64::INFINITY, f64::NEG_INFINITY];
+    for (y, x) in ends.into_iter().flat_map(|y| ends.map(|x| (y, x))) {
+        check(Lanewise::Atan2, [y, x], y.atan2(x));
+    }
+    for x in [-1.0, 0.0, 1.0] {
+        check(Lanewise::Asin, [x, 0.0], x.asin());
+        check(Lanewise::Acos, [x, 0.0], x.acos());
+    }
+}
+
 fn check_sin3<T: Real>(level: Level, orders: usize, length: usize, seed: u64) {
     let rng = &mut Xoshiro256PlusPlus::seed_from_u64(seed);
     let z = [uniform::<T>(rng, length), awkward(rng, length)].concat();
@@ -214,9 +283,19 @@ proptest! {
     }
 
     #[test]
+    fn special_functions_have_small_relative_errors(seed: u64) {
+        everywhere!(check_special_at_random(seed));
+    }
+
+    #[test]
     fn sin3_gives_its_derivatives(orders in 1..=3usize, runs in 1..=8usize, seed: u64) {
         everywhere!(check_sin3(orders, 32 * runs, seed));
     }
+}
+
+#[test]
+fn whole_powers_and_the_angles_of_the_axes_are_exact() {
+    everywhere!(check_exact_cases());
 }
 
 #[test]

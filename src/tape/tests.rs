@@ -91,9 +91,10 @@ fn every_binary_operation_has_the_right_value_and_derivatives() {
 #[test]
 fn folding_a_constant_changes_no_value() {
     for &op in Binary::ALL {
+        let unfolded = Function::new(2, |x| [op.of(x[0], x[1]), op.of(x[1], x[0])]).unwrap();
         for c in [0.0, 1.0, -1.0, 2.5] {
             let y = Function::new(1, |x| [op.of(x[0], c.into()), op.of(c.into(), x[0])]).unwrap();
-            let expected = [op.value(3.0, c), op.value(c, 3.0)];
+            let expected = unfolded.at(&[3.0, c]).unwrap();
             assert_eq!(y.at(&[3.0]).unwrap(), expected, "{} with {c}", op.name());
         }
     }
