@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, value_parser};
-use deep_ritz::paper::Experiment;
+use deep_ritz::paper::{Experiment, Variant};
 
 const OVERVIEW: &str = r#"Example:
   cat > plate.toml <<END
@@ -35,6 +35,7 @@ Examples:
 
 const PAPER: &str = "Examples:
   deep-ritz paper peak --out peak
+  deep-ritz paper two-peaks --out two --mended
   deep-ritz paper slit --out slit --sampler mixture --steps 2000 --rounds 2
   deep-ritz paper poisson-10d --out ten --resume";
 
@@ -111,18 +112,36 @@ pub struct Paper {
     pub experiment: Experiment,
     #[command(flatten)]
     pub output: Output,
+    /// What the paper's "epoch" is: one step, or a pass over the training set, with the other
+    /// open choices as in its authors' earlier code [default: step]
+    #[arg(long, value_parser = ["step", "pass"])]
+    pub epoch: Option<String>,
+    /// Keep the paper's method, but with rates and sizes at which it works
+    #[arg(long, conflicts_with = "epoch")]
+    pub mended: bool,
     /// Run this strategy alone [default: all four, from a shared round 0]
     #[arg(long, value_parser = Experiment::Peak.strategies().map(|strategy| strategy.name()))]
     pub sampler: Option<String>,
     /// The number of rounds after round 0 [default: the paper's]
     #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(..1000))]
     pub rounds: Option<usize>,
-    /// The steps of round 0 [default: the paper's]
+    /// The steps of round 0 [default: the paper's, or as mended]
     #[arg(long, value_name = "N", value_parser = steps())]
     pub steps: Option<usize>,
     /// The seed of every random choice [default: 0]
     #[arg(long, value_name = "N")]
     pub seed: Option<u64>,
+}
+
+impl Paper {
+    /// The variant that the flags name, if any.
+    pub fn variant(&self) -> Option<Variant> {
+        match self.epoch.as_deref() {
+            Some("pass") => Some(Variant::Pass),
+            Some(_) => Some(Variant::Stated),
+            None => self.mended.then_some(Variant::Mended),
+        }
+    }
 }
 
 #[derive(Args)]

@@ -5,7 +5,7 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use deep_ritz::io::write_atomically;
-use deep_ritz::paper::Experiment;
+use deep_ritz::paper::{Experiment, Variant};
 use serde::{Deserialize, Serialize};
 
 use crate::arguments::Output;
@@ -33,6 +33,9 @@ pub struct Options {
     pub steps: Option<usize>,
     pub rounds: Option<usize>,
     pub sampler: Option<String>,
+    /// The name of an experiment's variant. Without one, it is run as stated.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub variant: Option<String>,
     /// The seconds for all sittings together.
     pub time_limit: Option<f64>,
 }
@@ -122,6 +125,9 @@ impl Options {
             let (then, now) = then.zip(now).filter(|(then, now)| then != now)?;
             Some(format!("the run began with {flag} {then}, not {now}"))
         });
+        let then = stored.variant.as_deref().unwrap_or(Variant::Stated.name());
+        let now = self.variant.as_deref().filter(|&now| now != then);
+        let changed = changed.or(now.map(|now| format!("the run's variant is {then}, not {now}")));
         let problem = "the problem has changed since the run began".to_string();
         let changed = (self.problem != stored.problem).then_some(problem).or(changed);
         if let Some(reason) = changed.filter(|_| binding) {
@@ -133,6 +139,7 @@ impl Options {
             steps: self.steps.or(stored.steps),
             rounds: self.rounds.or(stored.rounds),
             sampler: self.sampler.or(stored.sampler),
+            variant: self.variant.or(stored.variant),
             time_limit: self.time_limit.or(stored.time_limit),
         })
     }

@@ -5,9 +5,9 @@ use std::path::Path;
 use std::time::Instant;
 
 use deep_ritz::io::write_atomically;
-use deep_ritz::paper::Experiment;
+use deep_ritz::paper::{Experiment, Variant};
 use deep_ritz::report::Comparison;
-use deep_ritz::{Problem, Settings, Solution, Solver, Strategy};
+use deep_ritz::{Problem, Round, Settings, Solution, Solver, Strategy};
 use serde::Serialize;
 
 use crate::arguments::Paper;
@@ -28,7 +28,7 @@ struct Study<'a> {
 /// A strategy's run, to its end.
 struct Branch {
     strategy: Strategy,
-    solver: Solver,
+    rounds: Vec<Round>,
     solution: Solution,
     history: History,
 }
@@ -37,6 +37,7 @@ struct Branch {
 #[derive(Serialize)]
 struct Overview {
     experiment: &'static str,
+    variant: &'static str,
     sampler: &'static str,
     #[serde(flatten)]
     last: Summary,
@@ -54,14 +55,16 @@ struct Course {
 pub fn run(arguments: &Paper) -> Outcome {
     let Paper { experiment, seed, steps, rounds, .. } = *arguments;
     let (problem, sampler) = (experiment.name().into(), arguments.sampler.clone());
-    let options = Options { problem, seed, steps, rounds, sampler, time_limit: None };
+    let variant = arguments.variant().map(|variant| variant.name().into());
+    let options = Options { problem, seed, steps, rounds, sampler, variant, time_limit: None };
     let Some(folder) = Folder::open(&arguments.output, options)? else { return Ok(()) };
     let reference = experiment.reference();
     let measure = |u: &Solution| {
         let (relative_l2, test_error) = (reference.relative_error(u)?, experiment.test_error(u)?);
         Ok(Errors { relative_l2: Some(relative_l2), test_error: Some(test_error) })
     };
-    let settings = settings(experiment, &folder.options);
+    let variant = folder.options.variant.as_deref().map_or(Ok(Variant::Stated), str::parse)?;
+    let settings = settings(experiment, variant, &folder.options);
     let study = Study { problem: experiment.problem(), settings, measure: &measure };
     let named = folder.options.sampler.as_ref();
     let is_wanted = |strategy: &Strategy| named.is_none_or(|name| name == strategy.name());
@@ -71,6 +74,8 @@ pub fn run(arguments: &Paper) -> Outcome {
 
     let shared = study.first_round(&folder)?;
     let (mut branches, mut diverged) = (Vec::new(), Vec::new());
+    // A solver holds its training set, which can be large, so only the last one is kept.
+    let mut last = None;
     for (strategy, path) in wanted {
         match study.branch(&path, strategy, &shared) {
             // That is a result too, and the other strategies still have theirs to give.
@@ -78,23 +83,30 @@ pub fn run(arguments: &Paper) -> Outcome {
                 warn(format_args!("{}: {why}", strategy.name()));
                 diverged.push(strategy.name());
             }
-            branch => branches.push(branch?),
+            outcome => {
+                let (branch, solver) = outcome?;
+                branches.push(branch);
+                last = Some(solver);
+            }
         }
         write_atomically(folder.path.join(ERRORS), errors_csv(&branches))?;
     }
-    conclude(experiment, &folder.path, &branches, &diverged)?;
+    if let Some((solver, branch)) = last.zip(branches.last()) {
+        results::write_run(&folder.path, &solver, &branch.solution, &branch.history)?;
+    }
+    conclude(experiment, variant, &folder.path, &branches, &diverged)?;
     match diverged.join(", ") {
         names if names.is_empty() => Ok(()),
         names => Err(Failure::Diverged(format!("training diverged under: {names}"))),
     }
 }
 
-fn settings(experiment: Experiment, options: &Options) -> Settings {
-    let mut rounds = experiment.rounds();
-    let later = rounds[1];
+fn settings(experiment: Experiment, variant: Variant, options: &Options) -> Settings {
+    let mut rounds = variant.rounds(experiment);
+    let last = rounds[rounds.len() - 1];
     rounds[0] = options.steps.unwrap_or(rounds[0]);
-    rounds.resize(options.rounds.map_or(rounds.len(), |count| count + 1), later);
-    experiment.settings().rounds(rounds).seed(options.seed.unwrap_or(0))
+    rounds.resize(options.rounds.map_or(rounds.len(), |count| count + 1), last);
+    variant.settings(experiment).rounds(rounds).seed(options.seed.unwrap_or(0))
 }
 
 impl Study<'_> {
@@ -120,7 +132,7 @@ impl Study<'_> {
         path: &Path,
         strategy: Strategy,
         shared: &(Solver, History),
-    ) -> Outcome<Branch> {
+    ) -> Outcome<(Branch, Solver)> {
         create(path)?;
         let stored = self.resume(path, &self.settings.clone().strategy(strategy))?;
         let (mut solver, mut history) = match stored {
@@ -132,7 +144,7 @@ impl Study<'_> {
         let solution = sitting.train(&mut solver, &mut history)?;
         save_checkpoint(path, &solver, &history)?;
         results::write_run(path, &solver, &solution, &history)?;
-        Ok(Branch { strategy, solver, solution, history })
+        Ok((Branch { strategy, rounds: solver.rounds().into(), solution, history }, solver))
     }
 
     fn resume(&self, folder: &Path, settings: &Settings) -> Outcome<Option<(Solver, History)>> {
@@ -179,6 +191,7 @@ fn errors_csv(branches: &[Branch]) -> String {
 
 fn conclude(
     experiment: Experiment,
+    variant: Variant,
     folder: &Path,
     branches: &[Branch],
     diverged: &[&'static str],
@@ -189,14 +202,14 @@ fn conclude(
     let errors: Vec<Vec<_>> = branches.iter().map(|b| b.errors().map(pair).collect()).collect();
     let mut comparison = Comparison::new(experiment);
     say("strategy  the paper's measure  L² error");
-    for (Branch { strategy, solver, solution, history }, errors) in branches.iter().zip(&errors) {
-        comparison = comparison.strategy(*strategy, solution, solver.rounds(), errors);
+    for (Branch { strategy, rounds, solution, history }, errors) in branches.iter().zip(&errors) {
+        comparison = comparison.strategy(*strategy, solution, rounds, errors);
         let [test_error, relative_l2] = pair(history.errors());
         say(format_args!("{:10}{test_error:<21.2e}{relative_l2:.2e}", strategy.name()));
     }
-    results::write_run(folder, &last.solver, &last.solution, &last.history)?;
     let overview = Overview {
         experiment: experiment.name(),
+        variant: variant.name(),
         sampler: last.strategy.name(),
         last: last.course().summary,
         strategies: branches.iter().map(|b| (b.strategy.name(), b.course())).collect(),

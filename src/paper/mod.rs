@@ -1,8 +1,10 @@
 //! The four experiments of Wan, Zhou and Zhou, *Adaptive importance sampling for Deep Ritz*, with
-//! the paper's settings. Everything here is built on the public API.
+//! the paper's settings and two [`Variant`]s of them. Everything here is built on the public API.
 
+mod mended;
 mod problems;
 mod settings;
+mod variant;
 
 use std::fmt;
 use std::str::FromStr;
@@ -11,6 +13,7 @@ use ndarray::Array2;
 
 use crate::tape::Function;
 use crate::{Density, Error, Reference, Result, Sequence, Solution};
+pub use variant::Variant;
 
 /// One of the paper's experiments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

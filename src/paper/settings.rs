@@ -70,6 +70,17 @@ impl Experiment {
         [Strategy::Uniform, Strategy::Flow, Strategy::Mixture(0.5), history]
     }
 
+    /// The steps of one pass over the training set.
+    pub(super) fn pass(self) -> usize {
+        self.column().training_set / self.column().batch
+    }
+
+    /// The flow's fit if an epoch is such a pass, and the paper's one rate is the flow's too.
+    pub(super) fn fit_by_passes(self) -> Fit {
+        let Column { steps, rate, .. } = self.column();
+        self.flow().1.steps(steps[2] * self.pass()).learning_rate(rate)
+    }
+
     fn column(self) -> Column {
         let peak = Column {
             width: 32,
