@@ -35,6 +35,7 @@ The choices apply in order.
   control      true or false: the control variate
   flow-rate    the flow's learning rate
   flow-steps   the steps of each fit
+  flow-batch   the points of each of those steps
   cells        the cells of each CDF
   stages       the Knothe–Rosenblatt stages
   only         the strategies to run, with commas between; growing is one too";
@@ -73,6 +74,7 @@ fn settings(experiment: Experiment, variant: Variant, choices: &[String]) -> Out
             ("control", on) => settings = settings.control_variate(on.parse()?),
             ("flow-rate", rate) => fit = fit.learning_rate(rate.parse()?),
             ("flow-steps", steps) => fit = fit.steps(steps.parse()?),
+            ("flow-batch", points) => fit = fit.batch(points.parse()?),
             ("cells", cells) => shape = shape.cells(cells.parse()?),
             ("stages", stages) => shape = shape.blocks(stages.parse()?),
             ("only", _) => {}

@@ -22,9 +22,18 @@ impl Experiment {
     pub(super) fn mended(self) -> Mended {
         let fit = self.flow().1.batch(1000);
         match self {
-            // The error is the noise of the last round's points, so that round has most of them,
-            // and a rate low enough to average over them.
-            Self::Peak | Self::TwoPeaks => Mended {
+            // Short rounds at a high rate shape the peak. The error that is left is mostly noise, so
+            // the last round has most of the points, and a rate low enough to average over them.
+            Self::Peak => Mended {
+                rounds: [vec![1000], vec![2000; 6], vec![32_000]].concat(),
+                fit: fit.steps(500),
+                rate: (3e-3, 0.38),
+                set: (200_000, 2.0),
+                batch: (1000, 64),
+                penalty: None,
+            },
+            // The same plan, with a rate that falls less far.
+            Self::TwoPeaks => Mended {
                 rounds: [vec![1000; 7], vec![16_000]].concat(),
                 fit: fit.steps(1000),
                 rate: (1e-3, 0.6),
