@@ -1,4 +1,4 @@
-//! Rates and sizes at which the paper's method works. `docs/paper.md` shows why each is needed.
+//! Rates and sizes at which the paper's method works. `docs/paper.md` has the measurements.
 
 use super::Experiment;
 use crate::{Fit, Schedule, Settings};
@@ -51,7 +51,7 @@ impl Experiment {
                 penalty: Some(1e4),
             },
             // Three short rounds let the flow find the peak. The network then leaves u = 0, which
-            // it does only at a low rate, and needs a high one to become accurate.
+            // it does not at a constant rate of 1e-3. The last round's rate rises to nearly that.
             Self::Poisson10d => Mended {
                 rounds: vec![300, 300, 300, 10_000, 5000, 5000, 5000, 50_000],
                 fit: fit.steps(500).learning_rate(5e-3).schedule(Schedule::Cosine),
