@@ -29,6 +29,9 @@ const NEAR: f64 = 0.3;
 /// An error is seen by about (4π)^(d/2) candidates of a lattice, and by this many lattices.
 const LEVELS_AT_ONCE: f64 = 4.0;
 
+/// The candidates that meet a chunk, and whether it resolves each.
+type Near = Vec<(usize, bool)>;
+
 /// What a candidate gathers from the points, for each unknown or eigenfunction.
 #[derive(Clone, Copy, Default)]
 struct Tally {
@@ -173,14 +176,14 @@ impl Pass<'_> {
         candidates
     }
 
-    /// The candidates that meet a chunk and whether it resolves them, their tallies, and the
+    /// The candidates that meet a chunk, their tallies, and the
     /// chunk's share of the energy and of the square of each function.
     fn tally(
         &self,
         chunk: &Chunk,
         found: &Minimum,
         candidates: &[Unit],
-    ) -> (Vec<(usize, bool)>, Vec<Tally>, Vec<[f64; 2]>) {
+    ) -> (Near, Vec<Tally>, Vec<[f64; 2]>) {
         let space = self.space;
         let (dim, count, globals) =
             (space.problem.dim(), found.coefficients.rows(), space.global_jets(chunk));
@@ -206,7 +209,7 @@ impl Pass<'_> {
         globals: &[f64],
         derivatives: [&[f64]; 2],
         count: usize,
-    ) -> (Vec<(usize, bool)>, Vec<Tally>) {
+    ) -> (Near, Vec<Tally>) {
         let (space, dim, points) = (self.space, chunk.bounds.len(), chunk.len());
         let rows = |flat: &[f64]| Matrix::from_rows(flat, flat.len() / points).transposed();
         let ([first, second], x) = (derivatives.map(rows), rows(&chunk.points));

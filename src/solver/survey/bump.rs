@@ -28,7 +28,7 @@ impl Bump {
     pub(super) fn of_spot(spot: &Spot, dim: usize) -> Option<Self> {
         let radius = spot.axes.iter().map(|own| own.2).fold(0.0, f64::max);
         let centre = spot.axes.iter().map(|own| own.1).collect();
-        (spot.axes.len() == dim).then(|| Self { centre, width: radius * FRAC_1_SQRT_2 })
+        (spot.axes.len() == dim).then_some(Self { centre, width: radius * FRAC_1_SQRT_2 })
     }
 
     pub(super) fn spot(&self) -> Spot {
