@@ -101,7 +101,7 @@ fn the_training_loss_shows_the_solution_and_its_gradient() -> Result<()> {
         Problem::on(Domain::cube(2, 0.0, 1.0)?).source(|_| 3.0).dirichlet(|_| 0.0).build()?;
     for (precision, tolerance) in [(Precision::F64, 1e-11), (Precision::F32, 1e-4)] {
         let settings = Settings::default().width(8).blocks(1).steps(20).precision(precision);
-        let mut solver = Solver::new(&problem, &settings.control_variate(false))?;
+        let mut solver = Solver::new(&problem, &settings.control_variate(false).ritz_solve(false))?;
         let solution = solver.run(|_| ControlFlow::Continue(()))?;
         let listing = solver.listing_at(&[0.3, 0.6])?;
 

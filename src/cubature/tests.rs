@@ -4,7 +4,10 @@ use super::*;
 
 /// The volume, the surface, and ∮ x·n, which is d times the volume.
 fn measures(domain: &Domain) -> [f64; 3] {
-    let rule = Layout::new(domain, &[]).unwrap().rule(&[], 6);
+    // The tips of the slit, which are landmarks in a problem.
+    let tip = |at: [f64; 2]| Grading { exponent: Some(0.5), ..Grading::about(&at, 1e-6, 3.0) };
+    let tips = if domain.dim() == 2 { vec![tip([0.1, 0.1]), tip([0.4, 0.5])] } else { vec![] };
+    let rule = Layout::new(domain, &[]).unwrap().rule(&tips, 6);
     assert!(rule.unresolved.is_none());
     let flux = |node: &Node| node.weight * (0..3).map(|i| node.x[i] * node.normal[i]).sum::<f64>();
     [

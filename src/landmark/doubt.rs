@@ -1,6 +1,6 @@
 //! What the search for landmarks cannot vouch for. A run with a doubt is not called converged.
 
-use super::feature::{Features, Source};
+use super::feature::{Feature, Features, Source};
 use super::{Landmarks, place};
 use crate::sampling::Sample;
 use crate::tape::{Columns, Event};
@@ -73,7 +73,7 @@ fn unsampled(features: &Features, landmarks: &Landmarks) -> Result<Option<Vec<f6
     );
     let edge: Vec<_> = rules.into_iter().flat_map(|rule| rule.points).collect();
     for (source, points) in [(Source::Energy, &inside), (Source::Boundary, &edge)] {
-        for feature in features_of(source) {
+        for feature in features_of(source).filter(|own| !is_focused(features, own, landmarks)) {
             let same = features_of(source).filter(|other| other.core.is_same(&feature.core));
             let levels: Vec<_> =
                 same.flat_map(|other| &other.levels).map(|level| level.0).collect();
@@ -115,4 +115,13 @@ fn unsampled(features: &Features, landmarks: &Landmarks) -> Result<Option<Vec<f6
         truths.iter().skip(k).step_by(conditions.outputs()).filter(|&&truth| truth != 0.0).count()
     };
     Ok((0..conditions.outputs()).any(|k| holds(k) < FEWEST).then(Vec::new))
+}
+
+/// Whether it is a smooth peak with points of its own. They go where its mass is, which in many
+/// dimensions is beyond its levels.
+fn is_focused(features: &Features, feature: &Feature, landmarks: &Landmarks) -> bool {
+    let is_peak = feature.event == Event::Change && features.layers(feature).is_empty();
+    let Some(axes) = features.spot(feature).filter(|_| is_peak) else { return false };
+    let is_own = |spot: &super::Spot| spot.axes == axes;
+    landmarks.list.iter().filter_map(|landmark| landmark.spot.as_ref()).any(is_own)
 }

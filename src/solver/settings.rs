@@ -231,7 +231,7 @@ impl Sizes {
             batch: settings.batch.unwrap_or(batch),
             boundary_batch: settings.boundary_batch.unwrap_or(boundary_batch),
             flow: settings.flow.unwrap_or(flow.precision(settings.precision)),
-            first_round: if dim == 3 { 1000 } else { 200 },
+            first_round: if dim == 3 { 400 } else { 200 },
             tolerance: settings.tolerance.unwrap_or(tolerance),
             acceptable: settings.tolerance.unwrap_or(1e-2),
             work: several * effort * work,

@@ -131,11 +131,11 @@ fn a_run_resumed_at_any_call_of_the_observer_ends_with_the_same_bits() {
         });
         let (whole, x) = (whole.unwrap(), array![[0.3]]);
         assert!(checkpoints.len() >= 4);
-        for checkpoint in checkpoints {
+        for (index, checkpoint) in checkpoints.into_iter().enumerate() {
             checkpoint.save(&path).unwrap();
             let checkpoint = Checkpoint::load(&path).unwrap();
             let resumed = finish(Solver::resume(&problem, &settings, &checkpoint).unwrap());
-            assert_eq!(resumed.verdict(), whole.verdict());
+            assert_eq!(resumed.verdict(), whole.verdict(), "from checkpoint {index}");
             assert_eq!(resumed.evaluate(x.view()).unwrap(), whole.evaluate(x.view()).unwrap());
         }
     }

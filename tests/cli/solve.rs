@@ -29,7 +29,7 @@ fn a_solved_problem_leaves_its_files_and_can_be_evaluated() {
 fn a_finished_run_is_replaced_only_when_asked() {
     let desk = Desk::new("finished");
     desk.write("rod.toml", ROD);
-    desk.run("solve rod.toml --out run --steps 5").ends(0, "not converged");
+    desk.run("solve rod.toml --out run --steps 5").ends(0, "after 5 steps");
     let first = desk.bytes("run/solution.safetensors");
     desk.write("run/notes.txt", "mine");
     desk.run("solve rod.toml --out run --steps 6").ends(2, "--force");

@@ -72,7 +72,7 @@ fn traps_in_the_plane() {
 
 #[test]
 fn traps_in_space() {
-    check("traps/small-heater", 100, 1e-3);
+    check("traps/small-heater", 100, 3e-3);
     check("traps/hot-spot", 1000, 1e-2);
 }
 

@@ -89,7 +89,7 @@ fn the_verdict_tells_a_run_cut_short_from_a_good_one() {
         (reference.relative_error(&solution).unwrap(), solution.verdict().clone())
     };
     for poor in [quick(5), quick(700).strategy(Strategy::Uniform).features(false)] {
-        let (error, verdict) = judge(poor);
+        let (error, verdict) = judge(poor.ritz_solve(false));
         assert!(error > 0.3 && verdict.estimated_error > 0.1, "{error}, {verdict}");
         assert_eq!(verdict.status, Status::NotConverged);
         assert!(verdict.warnings[0].contains("`steps`"));
