@@ -8,6 +8,7 @@ The first line is one of
     # target: reference <= T             against the CSV of the same name
     # target: values within T            against the lines `# at: X, Y = U`
     # target: eigenvalues = A, B within T
+    # target: outputs NAME = A, NAME = B within T
 
 A run passes if it is within its target, converged, and within its budget of time.
 """
@@ -112,6 +113,9 @@ def error_of(problem: Path, run: Path, binary: Path) -> float:
         return against_table(binary, run, problem.with_suffix(".csv"))
     if first.startswith("values"):
         return against_values(binary, run, text)
+    if first.startswith("outputs"):
+        pairs = re.findall(r"(\w+) = ([^, ]+)", first)
+        return max(abs(summary["outputs"][name]["value"] / float(value) - 1) for name, value in pairs)
     exact = [float(value) for value in first.split("=")[1].split("within")[0].split(",")]
     return max(abs(a / b - 1) for a, b in zip(summary["eigenvalues"], exact, strict=True))
 

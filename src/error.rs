@@ -192,7 +192,7 @@ impl fmt::Display for Error {
                 f,
                 "there is no solution: the source integrates to {source:.6e} and the boundary \
                  flux to {flux:.6e}, but with no Dirichlet or Robin part and no reaction they \
-                 must sum to zero"
+                 must sum to zero; a solid that nothing holds would move rigidly"
             ),
             Self::Diverged { step, .. } => write!(
                 f,

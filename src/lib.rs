@@ -17,7 +17,7 @@
 //! |---|---|
 //! | state a problem | [`Domain`], [`Problem`] |
 //! | solve it | [`solve`], or [`Solver`] with [`Settings`] |
-//! | use and judge the result | [`Solution`], [`Verdict`], [`Reference`] |
+//! | use and judge the result | [`Solution`], [`Outputs`], [`Verdict`], [`Reference`] |
 //! | differentiate a formula, and look at how | [`tape`] |
 //! | fit a density, or integrate | [`Flow`], [`Density`], [`integrate`] |
 //! | test a flow of your own | [`check`] |
@@ -43,6 +43,7 @@ mod network;
 #[cfg(feature = "serde")]
 mod number;
 mod optimizer;
+mod output;
 pub mod paper;
 mod problem;
 #[cfg(feature = "report")]
@@ -59,6 +60,7 @@ pub use flow::{Fit, Flow, FlowLayer, FlowShape};
 pub use landmark::Landmark;
 pub use ndarray;
 pub use optimizer::{Optimizer, Schedule};
+pub use output::{Outputs, Quantity};
 pub use problem::{BoundaryPoint, Problem, ProblemBuilder};
 pub use rand;
 pub use sampling::{Density, Integral, Integrator, Sequence, Strategy, integrate};

@@ -34,6 +34,10 @@ Examples:
   deep-ritz eval plate points.csv > values.csv
   echo 0.5,0.5 | deep-ritz eval plate - --gradient";
 
+const OUTPUTS: &str = r#"Example:
+  printf '[outputs]\ntotal = { integral = "u" }\n' >> plate.toml
+  deep-ritz outputs plate plate.toml"#;
+
 const PAPER: &str = "Examples:
   deep-ritz paper peak --out peak
   deep-ritz paper two-peaks --out two --mended
@@ -63,6 +67,9 @@ pub enum Command {
     /// Evaluate a solution at the points of a table; write CSV to standard output
     #[command(after_help = EVAL)]
     Eval(Eval),
+    /// Measure the outputs of a problem file on a saved solution, without solving again
+    #[command(after_help = OUTPUTS)]
+    Outputs(Outputs),
     /// Run an experiment of "Adaptive importance sampling for Deep Ritz", with its settings
     #[command(after_help = PAPER, allow_negative_numbers = true)]
     Paper(Paper),
@@ -110,6 +117,19 @@ pub struct Eval {
     /// Add a column for each partial derivative
     #[arg(long)]
     pub gradient: bool,
+}
+
+#[derive(Args)]
+pub struct Outputs {
+    /// The folder of a run, or a saved solution
+    #[arg(value_name = "DIR")]
+    pub run: PathBuf,
+    /// The problem that it solved, with any outputs
+    #[arg(value_name = "PROBLEM.toml")]
+    pub problem: PathBuf,
+    /// Write JSON, as under `outputs` in summary.json
+    #[arg(long)]
+    pub json: bool,
 }
 
 #[derive(Args)]

@@ -149,6 +149,12 @@ impl Options {
     }
 }
 
+/// The fingerprint of the problem that was solved in a folder, or beside a file, if that is known.
+pub fn problem_in(run: &Path) -> Outcome<Option<String>> {
+    let folder = run.parent().filter(|_| run.is_file()).unwrap_or(run);
+    Ok(stored_options(&folder.join(OPTIONS))?.map(|options| options.problem))
+}
+
 pub fn write_json(path: &Path, value: &impl Serialize) -> Outcome {
     let json = serde_json::to_string_pretty(value).expect("every key is text");
     Ok(write_atomically(path, json + "\n")?)

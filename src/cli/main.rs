@@ -7,6 +7,7 @@ mod eval;
 mod failure;
 mod folder;
 mod history;
+mod outputs;
 mod paper;
 mod results;
 mod solve;
@@ -38,6 +39,7 @@ fn run(Arguments { command, threads }: Arguments) -> Outcome {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
         Command::Eval(arguments) => eval::run(&arguments),
+        Command::Outputs(arguments) => outputs::run(&arguments),
         Command::Paper(arguments) => paper::run(&arguments),
     }
 }

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use deep_ritz::io::write_atomically;
-use deep_ritz::{Error, Solution, Solver};
-use serde::Serialize;
+use deep_ritz::{Error, Quantity, Solution, Solver};
+use serde::{Serialize, Serializer};
 
 use crate::console::{say, warn};
 use crate::failure::Outcome;
@@ -26,6 +26,8 @@ pub struct Summary {
     eigenvalues: Vec<f64>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     eigenvalue_stderr: Vec<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    outputs: Option<Answers>,
     estimated_error: f64,
     boundary_misfit: f64,
     effective_share: f64,
@@ -33,7 +35,22 @@ pub struct Summary {
     version: &'static str,
 }
 
+/// The value and the error of each output, by name and in order.
+#[derive(Clone)]
+pub struct Answers(pub Vec<Quantity>);
+
+impl Serialize for Answers {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let answer = |own: &Quantity| serde_json::json!({ "value": own.value, "error": own.error });
+        serializer.collect_map(self.0.iter().map(|own| (&own.name, answer(own))))
+    }
+}
+
 impl Summary {
+    pub fn with_outputs(self, outputs: Vec<Quantity>) -> Self {
+        Self { outputs: (!outputs.is_empty()).then_some(Answers(outputs)), ..self }
+    }
+
     pub fn new(solution: &Solution, history: &History) -> Self {
         let verdict = solution.verdict();
         Self {
@@ -46,6 +63,7 @@ impl Summary {
             errors: history.errors(),
             eigenvalues: verdict.eigenvalues.clone(),
             eigenvalue_stderr: verdict.eigenvalue_stderr.clone(),
+            outputs: None,
             estimated_error: verdict.estimated_error,
             boundary_misfit: verdict.boundary_misfit,
             effective_share: verdict.effective_share,

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use deep_ritz::file::ProblemFile;
 use deep_ritz::report::Report;
-use deep_ritz::{Settings, Solution, Solver};
+use deep_ritz::{Quantity, Settings, Solution, Solver};
 
 use crate::arguments::Solve;
 use crate::check::{explain, reference};
@@ -75,9 +75,14 @@ pub fn run(arguments: &Solve) -> Outcome {
     say(solution.verdict());
     results::write_run(&folder.path, &solver, &solution, &history)?;
     let title = arguments.problem.file_stem().unwrap_or_default().to_string_lossy();
-    let html = report(&title, &file, &solver, &solution, &history);
-    results::finish(&folder.path, html, &Summary::new(&solution, &history))?;
-    remove(&folder.path.join(CHECKPOINT))
+    // An output that cannot be measured is reported last, so that the run is not lost.
+    let measured = file.outputs().measure(&solution);
+    let outputs = measured.clone().unwrap_or_default();
+    outputs.iter().for_each(say);
+    let html = report(&title, &file, &solver, (&solution, &outputs), &history);
+    results::finish(&folder.path, html, &Summary::new(&solution, &history).with_outputs(outputs))?;
+    remove(&folder.path.join(CHECKPOINT))?;
+    measured.map(drop).map_err(|error| explain(&file, error))
 }
 
 /// The file's settings, overridden by the command line.
@@ -103,10 +108,10 @@ fn report(
     title: &str,
     file: &ProblemFile,
     solver: &Solver,
-    solution: &Solution,
+    (solution, outputs): (&Solution, &[Quantity]),
     history: &History,
 ) -> deep_ritz::Result<String> {
     let (report, records) = (Report::new(title, file.problem(), solution), history.records());
-    let report = report.text(file.text()).solver(solver).history(&records);
+    let report = report.text(file.text()).solver(solver).outputs(outputs).history(&records);
     file.exact().map_or(report, |exact| report.exact(exact)).html()
 }

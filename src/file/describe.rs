@@ -1,11 +1,16 @@
 //! The problem as it was understood, in words.
 
 use super::error::Outcome;
-use super::statement::{Condition, Equation, Field, Part, Statement};
+use super::parts::Condition;
+use super::statement::{Equation, Field, Statement};
 use crate::Problem;
 
-pub(super) fn describe(statement: &Statement, problem: &Problem) -> Outcome<String> {
-    let Statement { definitions, domain, periodic, equation, parts, exact } = statement;
+pub(super) fn describe(
+    statement: &Statement,
+    problem: &Problem,
+    outputs: Vec<String>,
+) -> Outcome<String> {
+    let Statement { definitions, domain, periodic, equation, parts, loads, exact } = statement;
     let mut rows = Vec::new();
     let mut row = |label: &str, text: String| rows.push(format!("{label:<11} {text}\n"));
     row("domain", domain.to_string());
@@ -13,7 +18,7 @@ pub(super) fn describe(statement: &Statement, problem: &Problem) -> Outcome<Stri
     row("volume", figure(domain.volume()));
     row("unknowns", problem.unknowns().join(", "));
     match &equation.energy {
-        Some(energy) => row("energy", text(energy)),
+        Some(energy) => row("energy", energy.text()),
         None => {
             let (strong, energy) = linear(equation, &problem.unknowns()[0]);
             row("equation", strong);
@@ -33,10 +38,10 @@ pub(super) fn describe(statement: &Statement, problem: &Problem) -> Outcome<Stri
     let measures = problem.boundary_measures();
     for (k, (part, &measure)) in parts.iter().zip(&measures).enumerate() {
         let place = match &part.predicate {
-            Some(predicate) => format!("where {}", text(predicate)),
+            Some(predicate) => format!("where {}", predicate.text()),
             None => if k == 0 { "everywhere" } else { "elsewhere" }.into(),
         };
-        let condition = condition(part, problem.unknowns());
+        let condition = condition(&part.condition, problem.unknowns());
         row(
             &format!("boundary {}", k + 1),
             format!("{condition}; {place}; measure {}", figure(measure)),
@@ -46,8 +51,14 @@ pub(super) fn describe(statement: &Statement, problem: &Problem) -> Outcome<Stri
         0.0 => row("unmatched", "nothing".into()),
         measure => row("unmatched", format!("zero flux; measure {}", figure(measure))),
     }
+    for (k, [at, values]) in loads.iter().enumerate() {
+        let values = list(values.iter().map(|&value| figure(value)).collect());
+        row(&format!("load {}", k + 1), format!("{values} at {at:?}"));
+    }
+    definitions.tables().for_each(|table| row("table", table));
+    outputs.into_iter().for_each(|output| row("output", output));
     if let Some(exact) = exact {
-        row("exact", text(exact));
+        row("exact", exact.text());
     }
     let formulas: Vec<_> = fields(statement).flat_map(|field| &field.formulas).collect();
     for (name, formula) in definitions.used_by(&formulas)? {
@@ -58,17 +69,17 @@ pub(super) fn describe(statement: &Statement, problem: &Problem) -> Outcome<Stri
 
 fn fields(statement: &Statement) -> impl Iterator<Item = &Field> {
     let Equation { diffusion, reaction, source, energy, .. } = &statement.equation;
-    let boundary = statement.parts.iter().flat_map(|part| match &part.condition {
-        Condition::Dirichlet(g) | Condition::Neumann(g) => [part.predicate.as_ref(), Some(g), None],
-        Condition::Robin { alpha, value } => [part.predicate.as_ref(), Some(alpha), Some(value)],
-    });
+    let boundary = statement
+        .parts
+        .iter()
+        .flat_map(|part| part.predicate.iter().chain(part.condition.fields()));
     let interior = [diffusion, reaction, source, energy, &statement.exact].map(Option::as_ref);
-    interior.into_iter().chain(boundary).flatten()
+    interior.into_iter().flatten().chain(boundary)
 }
 
 /// −div(a∇u) + cu = f and its energy, in the formula language.
 fn linear(equation: &Equation, u: &str) -> (String, String) {
-    let given = |field: &Option<Field>| field.as_ref().map(text).filter(|text| text != "0");
+    let given = |field: &Option<Field>| field.as_ref().map(Field::text).filter(|text| text != "0");
     let (mut left, mut energy) =
         (format!("-laplacian({u})"), format!("dot(grad({u}), grad({u}))/2"));
     if let Some(a) = given(&equation.diffusion).map(factor) {
@@ -84,19 +95,23 @@ fn linear(equation: &Equation, u: &str) -> (String, String) {
     }
 }
 
-fn condition(part: &Part, unknowns: &[String]) -> String {
+fn condition(own: &Condition, unknowns: &[String]) -> String {
     let u = list(unknowns.to_vec());
-    match &part.condition {
-        Condition::Dirichlet(g) => format!("Dirichlet, {u} = {}", text(g)),
-        Condition::Neumann(g) => format!("Neumann, outward flux = {}", text(g)),
+    match own {
+        Condition::Normal(g) => format!("normal displacement = {}", g.text()),
+        Condition::Each(each) => {
+            let one = |(own, name): (&Option<Condition>, &String)| match own {
+                Some(own) => format!("{name}: {}", condition(own, std::slice::from_ref(name))),
+                None => format!("{name}: zero flux"),
+            };
+            each.iter().zip(unknowns).map(one).collect::<Vec<_>>().join("; ")
+        }
+        Condition::Dirichlet(g) => format!("Dirichlet, {u} = {}", g.text()),
+        Condition::Neumann(g) => format!("Neumann, outward flux = {}", g.text()),
         Condition::Robin { alpha, value } => {
-            format!("Robin, outward flux + {}*{u} = {}", factor(text(alpha)), text(value))
+            format!("Robin, outward flux + {}*{u} = {}", factor(alpha.text()), value.text())
         }
     }
-}
-
-fn text(field: &Field) -> String {
-    list(field.formulas.iter().map(|formula| formula.text.clone()).collect())
 }
 
 fn list(items: Vec<String>) -> String {

@@ -124,9 +124,9 @@ fn build(
     span: Span,
 ) -> Outcome<Operand> {
     let known = |x: crate::Expr| x.constant().unwrap_or(f64::NAN);
-    let number = |f: &Formula| constant(definitions, f)?.scalar(f.span()).map(known);
+    let number = |f: &Formula| constant(definitions, "domain", f)?.scalar(f.span()).map(known);
     let point = |f: &Formula| -> Outcome<Vec<f64>> {
-        Ok(constant(definitions, f)?.vector(f.span())?.into_iter().map(known).collect())
+        Ok(constant(definitions, "domain", f)?.vector(f.span())?.into_iter().map(known).collect())
     };
     let domain = match (name, arguments) {
         ("box", [lower, upper]) => Domain::cuboid(point(lower)?, point(upper)?),

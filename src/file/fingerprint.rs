@@ -13,6 +13,7 @@ pub(super) fn fingerprint(statement: &Statement, problem: &Problem) -> String {
         let predicate = part.predicate.as_ref().map(|predicate| digests(&predicate.function));
         text +=
             &format!("{} {predicate:?} {:?}", condition.is_dirichlet(), digests(condition.data()));
+        text += &condition.mark();
     }
     format!("{:032x}", digest(&text))
 }

@@ -26,7 +26,10 @@ fn place(file: &Entry, error: &Error) -> Option<Span> {
             let named = ["diffusion", "reaction", "source", "energy"]
                 .map(|key| what.contains(key).then(|| find(file, &["equation", key])).flatten());
             let exact = what.contains("exact").then(|| find(file, &["exact"])).flatten();
-            condition(file, what).or(exact).or_else(|| named.into_iter().flatten().next())
+            declared(file, what)
+                .or(condition(file, what))
+                .or(exact)
+                .or_else(|| named.into_iter().flatten().next())
         }
         Error::Unbalanced { .. } => find(file, &["equation", "source"])
             .or_else(|| find(file, &["equation", "energy"]))
@@ -50,11 +53,24 @@ fn nth_part<'a>(file: &Entry<'a>, part: usize) -> Option<Entry<'a>> {
     find(file, &["boundary"])?.items().into_iter().nth(part)
 }
 
+/// The table, the output or the load that `message` names.
+fn declared<'a>(file: &Entry<'a>, message: &str) -> Option<Entry<'a>> {
+    let named = |lead: &str, table: &str| {
+        find(file, &[table, message.strip_prefix(lead)?.split('`').next()?])
+    };
+    let load = || find(file, &["load"])?.items().into_iter().nth(index_after("load ", message)?);
+    named("the table `", "tables").or_else(|| named("the output `", "outputs")).or_else(load)
+}
+
+/// The index of what `message` numbers after this `word`.
+fn index_after(word: &str, message: &str) -> Option<usize> {
+    let digits = message.split_once(word)?.1.split(|c: char| !c.is_ascii_digit()).next()?;
+    digits.parse::<usize>().ok()?.checked_sub(1)
+}
+
 /// The condition of the part that `message` names by its number.
 fn condition<'a>(file: &Entry<'a>, message: &str) -> Option<Entry<'a>> {
-    let (_, after) = message.split_once("boundary part ")?;
-    let number: usize = after.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()?;
-    let entries = nth_part(file, number.checked_sub(1)?)?.entries().ok()?;
+    let entries = nth_part(file, index_after("boundary part ", message)?)?.entries().ok()?;
     entries.into_iter().find(|entry| entry.key != "where")
 }
 

@@ -23,7 +23,10 @@ mod domain;
 mod error;
 mod fingerprint;
 mod formula;
+mod grids;
 mod locate;
+mod outputs;
+mod parts;
 mod settings;
 mod spelling;
 mod statement;
@@ -38,7 +41,7 @@ use std::path::{Path, PathBuf};
 
 use crate::problem::finite_values;
 use crate::tape::Function;
-use crate::{Density, Domain, Error, Problem, Sequence, Settings};
+use crate::{Density, Domain, Error, Outputs, Problem, Sequence, Settings};
 use document::Document;
 pub use domain::parse_domain;
 pub use error::FileError;
@@ -46,14 +49,17 @@ use error::Outcome;
 use statement::Statement;
 pub use table::{Rows, Table, TableError};
 
-const KEYS: [&str; 8] =
-    ["domain", "unknowns", "periodic", "exact", "let", "equation", "boundary", "solver"];
+const KEYS: [&str; 11] = [
+    "domain", "unknowns", "periodic", "exact", "let", "tables", "equation", "load", "boundary",
+    "outputs", "solver",
+];
 
 /// A problem file that has been read and checked.
 #[derive(Clone, Debug)]
 pub struct ProblemFile {
     problem: Problem,
     settings: Settings,
+    outputs: Outputs,
     exact: Option<Function>,
     text: String,
     description: String,
@@ -62,13 +68,14 @@ pub struct ProblemFile {
 }
 
 impl ProblemFile {
-    /// Reads the file at `path`.
+    /// Reads the file at `path`, and the tables that it names from the same folder.
     ///
     /// # Errors
     /// If it cannot be read, and as for [`from_bytes`](Self::from_bytes).
     pub fn read(path: impl AsRef<Path>) -> Result<Self, FileError> {
         let path = path.as_ref();
-        let file = bytes(path).and_then(|bytes| Self::from_bytes(&bytes));
+        let folder = path.parent().unwrap_or(path);
+        let file = bytes(path).and_then(|bytes| Self::parse_in(&text::decode(&bytes)?, folder));
         Ok(Self { path: Some(path.into()), ..file.map_err(|error| error.in_file(Some(path)))? })
     }
 
@@ -80,29 +87,38 @@ impl ProblemFile {
         Self::parse(&text::decode(bytes)?)
     }
 
-    /// Reads the text of a file.
+    /// Reads the text of a file. Its tables are looked for in the working folder.
     ///
     /// # Errors
     /// If it is not a problem file, or [`ProblemBuilder::build`](crate::ProblemBuilder::build)
     /// refuses its problem, or a setting is out of range.
     pub fn parse(text: &str) -> Result<Self, FileError> {
-        text::check_size(text.len())?;
-        let text = text::normalise(text);
-        Self::understand(&text).map_err(|error| error.in_text(&text))
+        Self::parse_in(text, Path::new(""))
     }
 
-    fn understand(text: &str) -> Outcome<Self> {
+    fn parse_in(text: &str, folder: &Path) -> Outcome<Self> {
+        text::check_size(text.len())?;
+        let text = text::normalise(text);
+        Self::understand(&text, folder).map_err(|error| error.in_text(&text))
+    }
+
+    fn understand(text: &str, folder: &Path) -> Outcome<Self> {
         let document = Document::parse(text)?;
         let table = document.root().table(&KEYS)?;
         let locate = |error| locate::locate(&document.root(), &error);
-        let statement = Statement::read(&table)?;
+        let statement = Statement::read(&table, folder)?;
         let settings = table.get("solver").map_or(Ok(Settings::default()), settings::read)?;
         settings.check(statement.domain.dim()).map_err(locate)?;
         let problem = statement.problem().map_err(locate)?;
         let exact = statement.exact.as_ref().map(|exact| exact.function.clone());
         exact.iter().try_for_each(|exact| check_exact(exact, problem.domain())).map_err(locate)?;
+        let (outputs, words) = match table.get("outputs") {
+            Some(entry) => outputs::read(entry, &statement.reader(), &problem)?,
+            None => (Outputs::of(&problem), Vec::new()),
+        };
         Ok(Self {
-            description: describe::describe(&statement, &problem)?,
+            outputs,
+            description: describe::describe(&statement, &problem, words)?,
             fingerprint: fingerprint::fingerprint(&statement, &problem),
             text: text.into(),
             path: None,
@@ -122,6 +138,11 @@ impl ProblemFile {
         &self.settings
     }
 
+    /// What it asks of the solution, under `[outputs]`.
+    pub fn outputs(&self) -> &Outputs {
+        &self.outputs
+    }
+
     /// The exact solution if the file gives one: x ↦ one value for each unknown or eigenfunction.
     pub fn exact(&self) -> Option<&Function> {
         self.exact.as_ref()
@@ -139,7 +160,7 @@ impl ProblemFile {
     }
 
     /// 32 hexadecimal digits that change with the problem. Comments, spacing, the encoding, the
-    /// names and order of `let`s, `exact` and `[solver]` do not change them.
+    /// names and order of `let`s, `exact`, `[outputs]` and `[solver]` do not change them.
     pub fn fingerprint(&self) -> String {
         self.fingerprint.clone()
     }

@@ -1,16 +1,18 @@
 //! What a file says about its problem, with each formula compiled.
 
+use std::path::Path;
+
 use super::document::{Entry, Table};
 use super::domain;
 use super::error::{FileError, Outcome};
-use super::formula::{Context, Definitions, Formula, coordinate};
+use super::formula::{Context, Definitions, Formula, constant, coordinate};
+use super::parts::Part;
 use crate::problem::check_unknowns;
 use crate::tape::Function;
-use crate::{BoundaryPoint, Domain, Problem, ProblemBuilder};
+use crate::{BoundaryPoint, Domain, Problem, ProblemBuilder, Vector};
 
 const EQUATION: [&str; 5] = ["diffusion", "reaction", "source", "eigenvalues", "energy"];
-const BOUNDARY: [&str; 4] = ["where", "dirichlet", "neumann", "robin"];
-const MOST_PARTS: usize = 256;
+const MOST_LOADS: usize = 64;
 
 /// The formulas under one key, and the function that has them as its outputs.
 pub(super) struct Field {
@@ -27,15 +29,16 @@ pub(super) struct Equation {
     pub energy: Option<Field>,
 }
 
-pub(super) enum Condition {
-    Dirichlet(Field),
-    Neumann(Field),
-    Robin { alpha: Field, value: Field },
-}
+impl Field {
+    pub fn at(&self, x: &BoundaryPoint) -> Vector {
+        self.function.call(&[x.as_slice(), x.normal().as_slice()].concat())
+    }
 
-pub(super) struct Part {
-    pub predicate: Option<Field>,
-    pub condition: Condition,
+    /// As it was written.
+    pub fn text(&self) -> String {
+        let items: Vec<_> = self.formulas.iter().map(|formula| formula.text.as_str()).collect();
+        if items.len() == 1 { items.concat() } else { format!("[{}]", items.join(", ")) }
+    }
 }
 
 pub(super) struct Statement {
@@ -44,12 +47,15 @@ pub(super) struct Statement {
     pub periodic: Vec<usize>,
     pub equation: Equation,
     pub parts: Vec<Part>,
+    /// The place of each load, and its values.
+    pub loads: Vec<[Vec<f64>; 2]>,
     pub exact: Option<Field>,
 }
 
 impl Statement {
-    pub fn read(file: &Table) -> Outcome<Self> {
-        let definitions = definitions(file)?;
+    /// The files of tables are looked for in `folder`.
+    pub fn read(file: &Table, folder: &Path) -> Outcome<Self> {
+        let definitions = definitions(file, folder)?;
         let Some(entry) = file.get("domain") else {
             let example = "domain = \"box([0, 0], [1, 1])\"";
             let message = format!("`domain` is missing; put {example} above the first table");
@@ -77,7 +83,12 @@ impl Statement {
             None => reader.list(entry, Context::Interior, unknowns, "unknown"),
         });
         let exact = exact.transpose()?;
-        Ok(Self { definitions, domain, periodic, equation, parts, exact })
+        let loads = file.get("load").map_or(Ok(Vec::new()), |entry| reader.loads(entry))?;
+        Ok(Self { definitions, domain, periodic, equation, parts, loads, exact })
+    }
+
+    pub fn reader(&self) -> Reader<'_> {
+        Reader { definitions: &self.definitions, domain: &self.domain }
     }
 
     /// The problem, which does not know `exact`.
@@ -102,38 +113,27 @@ impl Statement {
         }
         builder = eigenvalues.iter().copied().fold(builder, ProblemBuilder::eigenvalues);
         builder = self.periodic.iter().copied().fold(builder, ProblemBuilder::periodic);
-        self.parts.iter().fold(builder, |builder, part| part.add_to(builder)).build()
+        builder = self.loads.iter().fold(builder, |builder, [at, values]| builder.load(at, values));
+        self.parts.iter().fold(builder, |builder, part| part.add_to(builder, &unknowns)).build()
     }
 }
 
-impl Part {
-    fn add_to(&self, builder: ProblemBuilder) -> ProblemBuilder {
-        let at = |field: &Field, x: &BoundaryPoint| {
-            field.function.call(&[x.as_slice(), x.normal().as_slice()].concat())
-        };
-        let builder = match &self.condition {
-            Condition::Dirichlet(g) => builder.dirichlet(|x| at(g, x)),
-            Condition::Neumann(g) => builder.neumann(|x| at(g, x)),
-            Condition::Robin { alpha, value } => builder.robin(|x| at(alpha, x), |x| at(value, x)),
-        };
-        match &self.predicate {
-            Some(predicate) => builder.only(|x| at(predicate, x)[0]),
-            None => builder,
-        }
-    }
-}
-
-fn definitions(file: &Table) -> Outcome<Definitions> {
+fn definitions(file: &Table, folder: &Path) -> Outcome<Definitions> {
     let lets = file.get("let").map_or(Ok(Vec::new()), Entry::entries)?;
-    let Some(entry) = file.get("unknowns") else { return Definitions::new(&[("u", 0..0)], &lets) };
+    let tables = file.get("tables").map_or(Ok(Vec::new()), Entry::entries)?;
+    let tables = tables.iter().map(|entry| Ok((entry, super::grids::read(entry, folder)?)));
+    let tables: Vec<_> = tables.collect::<Outcome<_>>()?;
+    let Some(entry) = file.get("unknowns") else {
+        return Definitions::new(&[("u", 0..0)], &lets, tables);
+    };
     let items = entry.items();
     check_unknowns("unknowns", items.len()).map_err(|error| entry.error(error))?;
     let names = items.iter().map(|item| Ok((item.string()?, item.span())));
-    Definitions::new(&names.collect::<Outcome<Vec<_>>>()?, &lets)
+    Definitions::new(&names.collect::<Outcome<Vec<_>>>()?, &lets, tables)
 }
 
 /// Refuses the later of two keys that exclude each other.
-fn exclude(table: &Table, key: &str, others: &[&str], reason: &str) -> Outcome<()> {
+pub(super) fn exclude(table: &Table, key: &str, others: &[&str], reason: &str) -> Outcome<()> {
     let other = table.entries().iter().find(|entry| others.contains(&entry.key));
     let (Some(a), Some(b)) = (table.get(key), other) else { return Ok(()) };
     let later = if a.key_span.start > b.key_span.start { a } else { b };
@@ -141,8 +141,8 @@ fn exclude(table: &Table, key: &str, others: &[&str], reason: &str) -> Outcome<(
     Err(FileError::at(&later.key_span, message))
 }
 
-struct Reader<'a> {
-    definitions: &'a Definitions,
+pub(super) struct Reader<'a> {
+    pub definitions: &'a Definitions,
     domain: &'a Domain,
 }
 
@@ -180,50 +180,54 @@ impl Reader<'_> {
         })
     }
 
-    fn parts(&self, entry: &Entry) -> Outcome<Vec<Part>> {
+    fn loads(&self, entry: &Entry) -> Outcome<Vec<[Vec<f64>; 2]>> {
         let items = entry.items();
-        if let Some(extra) = items.get(MOST_PARTS) {
-            return Err(FileError::limit(&extra.span(), "boundary parts", MOST_PARTS));
+        if let Some(extra) = items.get(MOST_LOADS) {
+            return Err(FileError::limit(&extra.span(), "loads", MOST_LOADS));
         }
-        items.iter().map(|item| self.part(item)).collect()
-    }
-
-    fn part(&self, entry: &Entry) -> Outcome<Part> {
-        let table = entry.table(&BOUNDARY)?;
-        let reason = "a part has one condition; start another [[boundary]]";
-        exclude(&table, "dirichlet", &["neumann", "robin"], reason)?;
-        exclude(&table, "neumann", &["robin"], reason)?;
-        let predicate = table.get("where").map(|e| self.one(e, Context::Predicate)).transpose()?;
-        let condition = match table.entries().iter().find(|entry| entry.key != "where") {
-            Some(g) if g.key == "dirichlet" => Condition::Dirichlet(self.data(g)?),
-            Some(g) if g.key == "neumann" => Condition::Neumann(self.data(g)?),
-            Some(robin) => self.robin(robin)?,
-            None => return Err(entry.error("this part needs `dirichlet`, `neumann` or `robin`")),
+        let load = |item: &Entry| {
+            let table = item.table(&["at", "value"])?;
+            let both = table.get("at").zip(table.get("value"));
+            let (at, value) = both.ok_or_else(|| item.error("a load needs `at` and `value`"))?;
+            Ok([self.numbers(at)?, self.numbers(value)?])
         };
-        Ok(Part { predicate, condition })
+        items.iter().map(load).collect()
     }
 
-    fn robin(&self, entry: &Entry) -> Outcome<Condition> {
-        let malformed = || entry.expected("{ alpha = …, value = … }, for flux + alpha u = value");
-        entry.entries().map_err(|_| malformed())?;
-        let table = entry.table(&["alpha", "value"])?;
-        let (alpha, value) = table.get("alpha").zip(table.get("value")).ok_or_else(malformed)?;
-        let shared = !alpha.raw().starts_with('[');
-        let alpha = if shared { self.one(alpha, Context::Boundary) } else { self.data(alpha) }?;
-        Ok(Condition::Robin { alpha, value: self.data(value)? })
+    /// A number or a list of them, each of which may be a constant formula.
+    pub fn numbers(&self, entry: &Entry) -> Outcome<Vec<f64>> {
+        let mut numbers = Vec::new();
+        for item in entry.items() {
+            let value = constant(self.definitions, entry.key, &self.definitions.formula(&item)?)?;
+            let known =
+                value.components().iter().map(|own| own.constant().filter(|x| x.is_finite()));
+            numbers
+                .extend(known.collect::<Option<Vec<_>>>().ok_or_else(|| item.expected("finite"))?);
+        }
+        Ok(numbers)
     }
 
-    fn data(&self, entry: &Entry) -> Outcome<Field> {
-        self.list(entry, Context::Boundary, self.definitions.unknowns().len(), "unknown")
-    }
-
-    fn one(&self, entry: &Entry, context: Context) -> Outcome<Field> {
+    pub fn one(&self, entry: &Entry, context: Context) -> Outcome<Field> {
         self.field(entry.key, std::slice::from_ref(entry), context)
     }
 
-    /// `count` formulas: one for `each` unknown or eigenvalue.
-    fn list(&self, entry: &Entry, context: Context, count: usize, each: &str) -> Outcome<Field> {
+    /// `count` formulas, one for `each` unknown or eigenvalue; or one vector of that length.
+    pub fn list(
+        &self,
+        entry: &Entry,
+        context: Context,
+        count: usize,
+        each: &str,
+    ) -> Outcome<Field> {
         let items = entry.items();
+        if count > 1 && entry.string().is_ok() {
+            let formula = self.definitions.formula(entry)?;
+            let function =
+                self.definitions.compile_vector(self.domain, context, entry.key, &formula)?;
+            if function.outputs() == count {
+                return Ok(Field { formulas: vec![formula], function });
+            }
+        }
         if items.len() != count {
             let (key, found) = (entry.key, items.len());
             let needed = format!("`{key}` needs a list with one formula for each {each}");

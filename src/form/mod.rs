@@ -5,7 +5,8 @@
 //! ```
 //!
 //! Γ has a Robin coefficient r and the data g, Γ_D has u = g, and v = ∂G/∂∇u. The last term is
-//! Nitsche's: the exact solution makes J stationary for any weight γ. These integrands are written
+//! Nitsche's: the exact solution makes J stationary for any weight γ. Where only some unknowns or
+//! the normal displacement are prescribed, u − g is the gap in those directions. These integrands are written
 //! here and nowhere else. The training gradient, the energy, the residual and the Ritz matrices are
 //! their derivatives on the tape.
 
@@ -55,6 +56,8 @@ pub(crate) struct Interior {
 /// A boundary integrand, with its derivatives by u and by the flux v·n.
 pub(crate) struct Boundary {
     pub density: Expr,
+    /// The density without Nitsche's term.
+    pub natural: Expr,
     pub by_value: Vec<Expr>,
     pub by_flux: Vec<Expr>,
 }
@@ -112,17 +115,16 @@ impl Form {
         let state: Vec<_> = [u, flux].concat().into_iter().map(Expr::variable).collect();
         let (u, flux) = state.split_at(u.len());
         let data = self.problem.boundary_data(part, x, normal);
-        let term = |k: usize| {
-            let [robin, g] = data[k];
-            match self.problem.conditions()[part].is_dirichlet() {
-                true => (0.5 * gamma[k] * (u[k] - g) - flux[k]) * (u[k] - g),
-                false => (0.5 * robin * u[k] - g) * u[k],
-            }
-        };
-        let density: Expr = (0..u.len()).map(term).sum();
+        let (gaps, condition) =
+            (self.problem.gaps(part, [x, normal], u), &self.problem.conditions()[part]);
+        let open = (0..u.len()).filter(|&k| condition.is_open(k));
+        let natural: Expr = open.map(|k| (0.5 * data[k][0] * u[k] - data[k][1]) * u[k]).sum();
+        let held = (0..u.len()).filter(|&k| !condition.is_open(k));
+        let density =
+            natural + held.map(|k| (0.5 * gamma[k] * gaps[k] - flux[k]) * gaps[k]).sum::<Expr>();
         let mut by_value = reverse(&[(density, 1.0.into())], &state);
         let by_flux = by_value.split_off(u.len());
-        Boundary { density, by_value, by_flux }
+        Boundary { density, natural, by_value, by_flux }
     }
 
     /// How the flux of each of `count` components grows with its ∂u/∂n, where u has the values of
@@ -135,7 +137,10 @@ impl Form {
         count: usize,
     ) -> Vec<Expr> {
         let data = self.problem.boundary_data(part, x, normal);
-        let (dim, level): (_, Vec<_>) = (x.len(), data[..count].iter().map(|&[_, g]| g).collect());
+        let level = |k: usize| {
+            if self.problem.conditions()[part].is_open(k) { 0.0.into() } else { data[k][1] }
+        };
+        let (dim, level): (_, Vec<_>) = (x.len(), (0..count).map(level).collect());
         let secant = |k: usize| {
             let flux = |slope: f64| {
                 let du = |at: usize| normal[at % dim] * if at / dim == k { slope } else { 0.0 };

@@ -136,5 +136,9 @@ fn fingerprint(problem: &Problem) -> String {
     let domain = problem.domain();
     let place = (domain.to_string(), domain.lower(), domain.upper(), problem.periodic());
     let statement = (place, problem.unknowns(), problem.eigenvalues(), dirichlet, functions);
-    digest(&[&serde_json::to_vec(&statement).expect("every key is text")])
+    let mut text = serde_json::to_string(&statement).expect("every key is text");
+    for (part, mark) in problem.conditions().iter().map(|part| part.mark()).enumerate() {
+        text += &if mark.is_empty() { mark } else { format!("{part}{mark}") };
+    }
+    digest(&[text.as_bytes()])
 }

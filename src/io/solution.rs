@@ -8,6 +8,9 @@ use super::Fault;
 use super::archive::{self, Tensors};
 use super::verdict::StoredVerdict;
 use crate::file::parse_domain;
+use crate::ritz::Unit;
+use crate::sampling::Focus;
+use crate::solver::Detail;
 use crate::tape::store::Graph;
 use crate::{Domain, Error, Result, Solution};
 
@@ -23,6 +26,13 @@ pub(super) struct StoredSolution {
     names: Vec<String>,
     verdict: StoredVerdict,
     graph: Graph,
+    /// The estimated error as a function, whose layers are the tensors `step.k`.
+    #[serde(default)]
+    step: Option<Graph>,
+    #[serde(default)]
+    units: Vec<Unit>,
+    #[serde(default)]
+    foci: Vec<Focus>,
 }
 
 impl Solution {
@@ -71,17 +81,42 @@ impl StoredSolution {
             text => text,
         };
         let (names, verdict) = (solution.names().to_vec(), StoredVerdict::of(solution.verdict()));
-        Ok(Self { domain, names, verdict, graph })
+        let Detail { step, units, foci } = solution.detail();
+        let step = step.as_ref().map(|step| {
+            tensors.put_layers("step", &step.function().layers(), step.parameters());
+            Graph::of(step.function())
+        });
+        Ok(Self { domain, names, verdict, graph, step, units: units.clone(), foci: foci.clone() })
     }
 
     fn build(self, tensors: &Tensors) -> Result<Solution, Fault> {
         let domain = parse_domain(&self.domain).map_err(|error| error.message().to_string())?;
-        let (layers, parameters) = tensors.layers("layers")?;
-        let function = self.graph.build(&layers).map_err(|error| error.to_string())?;
-        let sizes = (domain.dim(), self.names.len());
-        if (function.inputs(), function.outputs()) != sizes || self.names.is_empty() {
-            return Err("its graph does not fit its domain and names".into());
+        let (dim, verdict) = (domain.dim(), self.verdict.build()?);
+        let build = |graph: &Graph, prefix: &str| -> Result<Solution, Fault> {
+            let (layers, parameters) = tensors.layers(prefix)?;
+            let function = graph.build(&layers).map_err(|error| error.to_string())?;
+            if (function.inputs(), function.outputs()) != (dim, self.names.len())
+                || self.names.is_empty()
+            {
+                return Err("its graph does not fit its domain and names".into());
+            }
+            Ok(Solution::new(
+                function,
+                parameters,
+                domain.clone(),
+                self.names.clone(),
+                verdict.clone(),
+            ))
+        };
+        let (solution, step) = (
+            build(&self.graph, "layers")?,
+            self.step.as_ref().map(|own| build(own, "step")).transpose()?,
+        );
+        if !(self.units.iter().all(|unit| unit.fits(dim))
+            && self.foci.iter().all(|focus| focus.fits(dim)))
+        {
+            return Err("its local units or its foci do not fit its domain".into());
         }
-        Ok(Solution::new(function, parameters, domain, self.names, self.verdict.build()?))
+        Ok(solution.with_detail(Detail { step, units: self.units, foci: self.foci }))
     }
 }

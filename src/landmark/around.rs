@@ -3,11 +3,12 @@
 use std::f64::consts::{PI, TAU};
 
 use super::feature::Features;
-use super::wedge::{Sector, Wedge};
+use super::wedge::{Hold, Sector, Wedge};
 use crate::Result;
 use crate::cubature::{Cell, Core, Layout, Surface};
 use crate::form::{Expansion, Form, Integrand, Measure};
 use crate::linear::Matrix;
+use crate::problem::Condition;
 use crate::tape::Interval;
 
 /// Directions closer than this are the same.
@@ -155,10 +156,18 @@ impl Look<'_> {
                 let normal = self.layout.domain.meet(wall, &mut x).filter(|_| is_along)?;
                 let faces =
                     side * (normal[axes[0]] * ray.sin() - normal[axes[1]] * ray.cos()) > 0.0;
-                let data =
-                    self.features.formulas[1].at(&[x, normal].concat()).ok().filter(|_| faces)?;
-                let held = self.features.problem.conditions()[data[0] as usize].is_dirichlet();
-                Some((vec![held; count], (0..count).map(|k| data[2 + 2 * k]).collect::<Vec<_>>()))
+                let site = [x, normal.clone()].concat();
+                let data = self.features.formulas[1].at(&site).ok().filter(|_| faces)?;
+                let hold = match &self.features.problem.conditions()[data[0] as usize] {
+                    Condition::Normal(_) if normal.iter().all(|n| n.abs() < 1.0 - 1e-12) => {
+                        Hold::Normal
+                    }
+                    Condition::Normal(_) => {
+                        Hold::Unknowns(normal.iter().map(|n| n.abs() > 0.5).collect())
+                    }
+                    own => Hold::Unknowns((0..count).map(|k| !own.is_open(k)).collect()),
+                };
+                Some((hold, (0..count).map(|k| data[2 + 2 * k]).collect::<Vec<_>>()))
             })
         };
         let sector = |k: usize| {
@@ -194,7 +203,7 @@ impl Look<'_> {
                 };
                 let Some([start, end]) = sides(self.nearby) else { continue };
                 let further = sides(JUMP * self.nearby);
-                for l in (0..count).filter(|&l| start.0[l] && end.0[l]) {
+                for l in (0..count).filter(|&l| start.0.holds(l) && end.0.holds(l)) {
                     let (jump, size) =
                         (end.1[l] - start.1[l], end.1[l].abs().max(start.1[l].abs()));
                     let drift =

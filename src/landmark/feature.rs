@@ -51,13 +51,18 @@ pub(super) struct Features<'a> {
 }
 
 impl<'a> Features<'a> {
-    pub(super) fn of(problem: &'a Problem) -> Result<Self> {
+    pub(super) fn of(problem: &'a Problem, more: Option<[Function; 2]>) -> Result<Self> {
         let (dim, count, form) = (problem.dim(), problem.unknowns().len(), Form::unscaled(problem));
         let flux = Function::new(problem.energy().inputs(), |inputs| {
             let (x, state) = inputs.split_at(dim);
             form.interior(x, &state[..count], &state[count..]).v
         })?;
-        let formulas = [problem.energy().clone(), problem.boundary_formula()?];
+        let mut formulas = [problem.unloaded_energy().clone(), problem.boundary_formula()?];
+        for (own, more) in formulas.iter_mut().zip(more.into_iter().flatten()) {
+            *own = Function::new(own.inputs(), |x| {
+                [own.call(x).to_vec(), more.call(&x.as_slice()[..more.inputs()]).to_vec()].concat()
+            })?;
+        }
         let formulas = formulas.into_iter().chain(problem.transform().cloned()).collect();
         let search = Search::new(problem.domain());
         let mut features =

@@ -11,6 +11,7 @@ mod feature;
 mod frame;
 mod hole;
 mod interface;
+mod load;
 mod modes;
 mod search;
 mod spot;
@@ -28,7 +29,7 @@ use feature::Features;
 pub(crate) use spot::Spot;
 
 /// A place where the solution is not smooth or changes scale: a corner or an edge, a hole, an
-/// interface or a junction of interfaces, a thin layer, a pole, a small spot.
+/// interface or a junction of interfaces, a thin layer, a pole, a small spot, a point load.
 ///
 /// It prints as a description in plain words. See [`Solver::landmarks`](crate::Solver::landmarks).
 #[derive(Clone)]
@@ -93,7 +94,7 @@ impl Landmark {
     }
 
     /// What it is, in a word: `corner`, `edge`, `junction`, `hole`, `slit`, `gap`, `interface`,
-    /// `layer`, `pole` or `spot`. There may be more in a later release.
+    /// `layer`, `pole`, `spot` or `load`. There may be more in a later release.
     pub fn kind(&self) -> &str {
         self.kind
     }
@@ -145,8 +146,14 @@ pub(crate) struct Landmarks {
 
 impl Landmarks {
     pub(crate) fn find(problem: &Problem) -> Result<Self> {
-        let (domain, features) = (problem.domain(), Features::of(problem)?);
-        let mut list = spot::round(&features)?;
+        Self::with_formulas(problem, None)
+    }
+
+    /// With the features of two `more` formulas too: one of x inside, one of (x, n) on the boundary.
+    pub(crate) fn with_formulas(problem: &Problem, more: Option<[Function; 2]>) -> Result<Self> {
+        let (domain, features) = (problem.domain(), Features::of(problem, more)?);
+        let mut list = load::find(problem)?;
+        list.extend(spot::round(&features)?);
         list.extend(boxes::find(&features)?);
         list.extend(interface::find(&features)?);
         list.extend(hole::find(problem)?);

@@ -10,7 +10,7 @@
 //! iteration from many starts. One method so serves corners, cracks, changes of boundary condition
 //! and junctions of materials, for single equations and for elasticity, where λ may be complex.
 
-use super::wedge::Wedge;
+use super::wedge::{Hold, Wedge};
 use crate::cubature::gauss;
 use crate::linear::{Complex, Matrix, solve_complex};
 
@@ -111,13 +111,14 @@ impl<'a> Angular<'a> {
     /// The coefficients that the boundary conditions fix, each with the end that it is at.
     fn held(&self) -> Vec<(usize, usize)> {
         let ends = self.wedge.ends.iter().flatten().enumerate();
-        let held = ends
-            .flat_map(|(end, held)| (0..held.len()).filter(|&k| held[k]).map(move |k| (end, k)));
+        let held = ends.flat_map(|(end, held)| {
+            (0..self.wedge.components).filter(|&k| held.holds(k)).map(move |k| (end, k))
+        });
         held.map(|(end, k)| (k * self.size() + end * self.wedge.sectors.len(), end)).collect()
     }
 
     /// K(λ)⁻¹b, where the rows of the held coefficients say that they equal b's entries.
-    fn solve(&self, exponent: Complex, b: Vec<Complex>) -> Vec<Complex> {
+    fn solve(&self, exponent: Complex, mut b: Vec<Complex>) -> Vec<Complex> {
         let [first, second, third] = &self.matrices;
         let entry = |at| first[at] + exponent * (second[at] + exponent * third[at]);
         let mut rows: Vec<Vec<_>> =
@@ -125,6 +126,19 @@ impl<'a> Angular<'a> {
         for (i, _) in self.held() {
             rows[i].fill(0.0.into());
             rows[i][i] = 1.0.into();
+        }
+        // On a roller, the two equations become one along the wall, and Θ·n = 0.
+        let ends = self.wedge.ends.iter().flatten().enumerate();
+        for (end, _) in
+            ends.filter(|(_, hold)| **hold == Hold::Normal && self.wedge.components == 2)
+        {
+            let (sin, cos) =
+                (self.wedge.sectors[0].start + end as f64 * self.wedge.angle()).sin_cos();
+            let [i, j] = [0, 1].map(|k| k * self.size() + end * self.wedge.sectors.len());
+            rows[i] = rows[i].iter().zip(&rows[j]).map(|(u, v)| u * cos + v * sin).collect();
+            rows[j].fill(0.0.into());
+            (rows[j][i], rows[j][j]) = ((-sin).into(), cos.into());
+            (b[i], b[j]) = (b[i] * cos + b[j] * sin, 0.0.into());
         }
         solve_complex(rows, b)
     }

@@ -11,11 +11,25 @@ use crate::tape::Expr;
 #[derive(Clone, PartialEq)]
 pub(super) struct Wedge {
     pub sectors: Vec<Sector>,
-    /// Whether each unknown is prescribed on the first wall and on the second, if there are walls.
-    pub ends: Option<[Vec<bool>; 2]>,
+    /// What is prescribed on the first wall and on the second, if there are walls.
+    pub ends: Option<[Hold; 2]>,
     /// By how much the prescribed values on the second wall exceed those on the first.
     pub jump: Vec<f64>,
     pub components: usize,
+}
+
+#[derive(Clone, PartialEq)]
+pub(super) enum Hold {
+    /// Whether each unknown is prescribed.
+    Unknowns(Vec<bool>),
+    /// The normal displacement on a slanted wall.
+    Normal,
+}
+
+impl Hold {
+    pub(super) fn holds(&self, unknown: usize) -> bool {
+        matches!(self, Self::Unknowns(held) if held[unknown])
+    }
 }
 
 /// The directions in which there is one material.

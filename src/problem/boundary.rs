@@ -24,15 +24,18 @@ impl BoundaryPoint {
         equals(&self.domain, &self.x, &self.normal, a.into(), b.into())
     }
 
+    /// From the point's coordinates and then the normal's.
+    pub(crate) fn new(domain: &Domain, site: &[Expr]) -> Self {
+        let (x, normal) = site.split_at(domain.dim());
+        Self { x: x.into(), normal: normal.into(), domain: domain.clone() }
+    }
+
     /// Records a function of (x, n).
-    pub(super) fn record<R: Into<Vector>>(
+    pub(crate) fn record<R: Into<Vector>>(
         domain: &Domain,
         body: impl FnOnce(&Self) -> R,
     ) -> Result<Function> {
-        Function::new(2 * domain.dim(), |inputs| {
-            let (x, normal) = inputs.split_at(domain.dim());
-            body(&Self { x: x.into(), normal: normal.into(), domain: domain.clone() })
-        })
+        Function::new(2 * domain.dim(), |site| body(&Self::new(domain, site)))
     }
 }
 
@@ -61,19 +64,55 @@ pub(crate) enum Condition {
     Dirichlet(Function),
     /// Outward flux + αu = g. The function gives α for each unknown, and then g for each.
     Flux(Function),
+    /// The same, but u = g for the unknowns that are marked.
+    Partial(Function, Vec<bool>),
+    /// u·n = g, and no traction along the wall. The function gives g.
+    Normal(Function),
 }
 
 impl Condition {
     pub(crate) fn data(&self) -> &Function {
-        let (Self::Dirichlet(data) | Self::Flux(data)) = self;
+        let (Self::Dirichlet(data)
+        | Self::Flux(data)
+        | Self::Partial(data, _)
+        | Self::Normal(data)) = self;
         data
     }
 
+    /// Whether it prescribes every unknown.
     pub(crate) fn is_dirichlet(&self) -> bool {
         matches!(self, Self::Dirichlet(_))
     }
 
+    /// Whether it prescribes anything.
+    pub(crate) fn is_held(&self) -> bool {
+        !matches!(self, Self::Flux(_))
+    }
+
+    /// Whether the flux of component `k` is what the data say.
+    pub(crate) fn is_open(&self, k: usize) -> bool {
+        match self {
+            Self::Partial(_, held) => !held[k % held.len()],
+            _ => !self.is_held(),
+        }
+    }
+
+    /// What tells it from the other kinds in a fingerprint, beside [`is_dirichlet`](Self::is_dirichlet).
+    #[cfg(feature = "files")]
+    pub(crate) fn mark(&self) -> String {
+        match self {
+            Self::Partial(_, held) => format!("{held:?}"),
+            Self::Normal(_) => "normal".into(),
+            _ => String::new(),
+        }
+    }
+
     pub(crate) fn name(&self) -> &'static str {
-        if self.is_dirichlet() { "Dirichlet" } else { "Neumann or Robin" }
+        match self {
+            Self::Dirichlet(_) => "Dirichlet",
+            Self::Flux(_) => "Neumann or Robin",
+            Self::Partial(..) => "partly Dirichlet",
+            Self::Normal(_) => "normal displacement",
+        }
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::equation::{Equation, check_unknowns};
-use super::{BoundaryPoint, Condition, Problem, Statement, classify};
+use super::{BoundaryPoint, Condition, Load, Problem, Statement, classify};
 use crate::sampling::BoundaryRule;
 use crate::tape::{Expr, Function, Vector};
 use crate::{Domain, Error, Result};
@@ -21,6 +21,8 @@ pub struct ProblemBuilder {
     names: Vec<String>,
     equation: Equation,
     parts: Vec<Part>,
+    /// The place of each point load, and its values.
+    loads: Vec<[Vec<f64>; 2]>,
     periodic: Vec<usize>,
     transform: Option<Function>,
     /// The first thing that went wrong; `build` returns it.
@@ -35,9 +37,9 @@ struct Part {
 
 impl ProblemBuilder {
     pub(super) fn new(domain: Domain) -> Self {
-        let (equation, parts, periodic) = Default::default();
+        let (equation, parts, loads, periodic) = Default::default();
         let names = vec!["u".into()];
-        Self { domain, names, equation, parts, periodic, transform: None, mistake: None }
+        Self { domain, names, equation, parts, loads, periodic, transform: None, mistake: None }
     }
 
     /// The name of the one unknown, for tables and reports. Default `u`.
@@ -128,6 +130,57 @@ impl ProblemBuilder {
         self.add(data.map(Condition::Flux))
     }
 
+    /// Makes the Neumann or Robin condition that was added last hold these `unknowns` at their g
+    /// instead: a roller, or a plane of symmetry. Call it after [`system`](Self::system).
+    ///
+    /// ```
+    /// # use deep_ritz::{Domain, Problem};
+    /// // u = 0 on the left side, and v has the flux −10 there.
+    /// let problem = Problem::on(Domain::cube(2, 0.0, 1.0)?)
+    ///     .system(&["u", "v"], |_, _, du| du[0].dot(&du[0]) + du[1].dot(&du[1]))
+    ///     .neumann(|_| [0.0, -10.0]).holding(&["u"]).only(|x| x.equals(x[0], 0.0))
+    ///     .dirichlet(|_| [0.0, 0.0])
+    ///     .build()?;
+    /// # Ok::<(), deep_ritz::Error>(())
+    /// ```
+    pub fn holding(mut self, unknowns: &[&str]) -> Self {
+        let held: Vec<_> =
+            self.names.iter().map(|name| unknowns.contains(&name.as_str())).collect();
+        let stranger = unknowns.iter().find(|&&name| !self.names.iter().any(|own| own == name));
+        let changed = match (self.parts.last().map(|part| &part.condition), stranger) {
+            (_, Some(name)) => {
+                Err(Error::Problem(format!("`holding` names `{name}`, which is not an unknown")))
+            }
+            (Some(Condition::Flux(data)), _) if !held.contains(&true) => {
+                Ok(Condition::Flux(data.clone()))
+            }
+            (Some(Condition::Flux(data)), _) if !held.contains(&false) => {
+                let g = |site: &Vector| data.call(site).as_slice()[data.outputs() / 2..].to_vec();
+                Function::new(data.inputs(), g).map(Condition::Dirichlet)
+            }
+            (Some(Condition::Flux(data)), _) => Ok(Condition::Partial(data.clone(), held)),
+            _ => Err(Error::Problem("`holding` must follow `neumann` or `robin`, once".into())),
+        };
+        if let Some((condition, part)) = self.keep(changed).zip(self.parts.last_mut()) {
+            part.condition = condition;
+        }
+        self
+    }
+
+    /// Adds the condition u·n = g, with no traction along the wall: a roller on a slanted or curved
+    /// side. The unknowns must be the components of a displacement.
+    pub fn normal_displacement<R: Into<Expr>>(self, g: impl FnOnce(&BoundaryPoint) -> R) -> Self {
+        let data = BoundaryPoint::record(&self.domain, |x| g(x).into());
+        self.add(data.map(Condition::Normal))
+    }
+
+    /// Adds −Σ `values`ₖ·uₖ(`at`) to the energy: a point source or a force, inside the domain or on
+    /// its boundary, in up to three dimensions. It is spread over a millionth of the domain.
+    pub fn load(mut self, at: impl AsRef<[f64]>, values: impl AsRef<[f64]>) -> Self {
+        self.loads.push([at.as_ref().to_vec(), values.as_ref().to_vec()]);
+        self
+    }
+
     /// Confines the condition that was added last to where `predicate` is not 0.
     pub fn only(mut self, predicate: impl FnOnce(&BoundaryPoint) -> Expr) -> Self {
         let predicate = self.keep(BoundaryPoint::record(&self.domain, predicate));
@@ -170,15 +223,30 @@ impl ProblemBuilder {
     ///
     /// # Errors
     /// If a formula could not be recorded or has the wrong number of components, clauses
-    /// contradict each other, a boundary part is empty, the diffusion is not positive, or data
-    /// is not finite.
+    /// contradict each other, a boundary part is empty, the diffusion is not positive, data is
+    /// not finite, a table does not cover the domain, or a load is outside it.
     pub fn build(self) -> Result<Problem> {
-        let Self { domain, names, equation, parts, periodic, transform, mistake } = self;
+        let Self { domain, names, equation, parts, loads, periodic, transform, mistake } = self;
         mistake.map_or(Ok(()), Err)?;
         if !periodic.is_empty() && !domain.is_box() {
             return Err(Error::Problem("only a box can have periodic directions".into()));
         }
-        let (energy, coefficients) = equation.finish(domain.dim())?;
+        let (dim, (unloaded, coefficients)) = (domain.dim(), equation.finish(domain.dim())?);
+        if !loads.is_empty() && equation.eigenvalues.is_some() {
+            return Err(Error::Problem("an eigenvalue problem has no loads; remove load 1".into()));
+        }
+        let load = |(k, [at, values]): (usize, [Vec<f64>; 2])| {
+            Load::new(&domain, (k + 1, names.len()), at, values)
+        };
+        let loads: Vec<_> = loads.into_iter().enumerate().map(load).collect::<Result<_>>()?;
+        let energy = match loads.is_empty() {
+            true => unloaded.clone(),
+            false => Function::new(unloaded.inputs(), |inputs| {
+                let (x, state) = inputs.split_at(dim);
+                unloaded.call(inputs)[0]
+                    + loads.iter().map(|load| load.work(x, state)).sum::<Expr>()
+            })?,
+        };
         let classifier = Function::new(2 * domain.dim(), |inputs| {
             let first_match = |later: Expr, (k, part): (usize, &Part)| match &part.predicate {
                 Some(predicate) => predicate.call(inputs)[0].select(k as f64, later),
@@ -196,6 +264,8 @@ impl ProblemBuilder {
             domain,
             names,
             energy,
+            loads,
+            unloaded,
             coefficients,
             classifier,
             rule,

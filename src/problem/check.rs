@@ -27,8 +27,12 @@ impl Problem {
             return Err(Error::EmptyBoundaryPart { part });
         }
         let wanted = vec![true; measures.len()];
-        self.check_boundary(&self.boundary_points(BOUNDARY, Sequence::Sobol, 0, &wanted))?;
+        let edge = self.boundary_points(BOUNDARY, Sequence::Sobol, 0, &wanted);
+        self.check_boundary(&edge)?;
         let points = Density::uniform(self.domain()).draw(INTERIOR, Sequence::Sobol, 0).points;
+        // A table may fall short by less than the points inside would show.
+        let all = edge.iter().flat_map(|rule| &rule.points).chain(&points).copied();
+        check_tables(self.energy(), &all.collect::<Vec<_>>(), self.dim())?;
         match self.0.coefficients {
             Some(_) => self.check_interior(&points),
             None => self.check_energy(points),
@@ -72,14 +76,32 @@ impl Problem {
         let (dim, count) = (self.dim(), self.unknowns().len());
         for (part, (condition, rule)) in self.conditions().iter().zip(rules).enumerate() {
             let data = condition.data();
-            let given = if condition.is_dirichlet() { data.outputs() } else { data.outputs() / 2 };
-            Error::check_shape("components of the boundary data", count, given)?;
+            match condition {
+                Condition::Dirichlet(_) => {
+                    Error::check_shape("components of the boundary data", count, data.outputs())?
+                }
+                Condition::Normal(_) if count != dim || self.eigenvalues().is_some() => {
+                    let needs = format!(
+                        "needs a displacement: one unknown for each of the {dim} coordinates"
+                    );
+                    return Err(Error::Problem(format!(
+                        "the normal displacement of boundary part {} {needs}",
+                        part + 1
+                    )));
+                }
+                Condition::Normal(_) => {}
+                _ => Error::check_shape(
+                    "components of the boundary data",
+                    count,
+                    data.outputs() / 2,
+                )?,
+            }
             let name = |_| format!("the {} data of boundary part {}", condition.name(), part + 1);
             let normals = [Columns::Each(&rule.normals, dim)];
             let values = finite_values(data, &rule.points, dim, &normals, name)?;
             let forced = match condition {
-                Condition::Dirichlet(_) => values.iter().any(|&g| g != 0.0),
                 Condition::Flux(_) => values.iter().skip(1).step_by(2).any(|&g| g != 0.0),
+                _ => values.iter().any(|&g| g != 0.0),
             };
             if forced && self.eigenvalues().is_some() {
                 let reason = format!("in an eigenvalue problem, {} must be zero", name(0));
@@ -103,5 +125,21 @@ pub(crate) fn finite_values(
     let values = function.values(points.len() / dim, &columns);
     let Some(at) = values.iter().position(|value| !value.is_finite()) else { return Ok(values) };
     let (row, output) = (at / function.outputs(), at % function.outputs());
+    check_tables(function, &points[row * dim..][..dim], dim)?;
     Err(Error::NotFinite { what: name(output), point: points[row * dim..][..dim].to_vec() })
+}
+
+/// Refuses a `function` that is NaN at one of the `points` because a table does not reach there.
+fn check_tables(function: &Function, points: &[f64], dim: usize) -> Result<()> {
+    if !function.has_grid() {
+        return Ok(());
+    }
+    let rest = vec![0.5; function.inputs() - dim];
+    let values =
+        function.values(points.len() / dim, &[Columns::Each(points, dim), Columns::Shared(&rest)]);
+    let rows = points.chunks_exact(dim).zip(values.chunks_exact(function.outputs()));
+    let mut failed = rows.filter(|(_, row)| row.iter().any(|value| value.is_nan())).take(SUSPECTS);
+    failed
+        .find_map(|(x, _)| function.off_grid(&[x, &rest].concat()))
+        .map_or(Ok(()), |fault| Err(Error::Problem(fault)))
 }

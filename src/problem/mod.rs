@@ -4,6 +4,7 @@ mod boundary;
 mod builder;
 mod check;
 mod equation;
+mod load;
 mod wall;
 
 use std::sync::Arc;
@@ -19,6 +20,7 @@ pub use builder::ProblemBuilder;
 pub(crate) use check::finite_values;
 #[cfg(feature = "files")]
 pub(crate) use equation::check_unknowns;
+use load::Load;
 
 /// Minimise ∫_Ω G(x, u, ∇u) dx under boundary conditions; or find the lowest eigenpairs of an
 /// operator. Cloning is cheap.
@@ -43,6 +45,9 @@ struct Statement {
     names: Vec<String>,
     /// (x, u, ∇u) ↦ G. The gradients follow one another in the order of the unknowns.
     energy: Function,
+    /// The point loads, and the energy without them.
+    loads: Vec<Load>,
+    unloaded: Function,
     /// x ↦ (a, c, f), if the energy is that of −div(a∇u) + cu = f.
     coefficients: Option<Function>,
     eigenvalues: Option<usize>,
@@ -95,15 +100,30 @@ impl Problem {
         &self.0.conditions
     }
 
+    pub(crate) fn loads(&self) -> &[Load] {
+        &self.0.loads
+    }
+
+    pub(crate) fn unloaded_energy(&self) -> &Function {
+        &self.0.unloaded
+    }
+
+    /// The measure of the boundary on which a `predicate` of (x, n) is not 0.
+    pub(crate) fn measure_where(&self, predicate: &Function) -> crate::Result<f64> {
+        let part = Function::new(2 * self.dim(), |site| predicate.call(site)[0].select(0.0, 1.0))?;
+        Ok(BoundaryRule::survey(self.domain(), self.periodic(), 2, &classify(&part))?.measure(0))
+    }
+
     /// The energy, the choice of boundary part, the data of each part, and the transform if any.
     pub(crate) fn functions(&self) -> impl Iterator<Item = &Function> {
         let data = self.conditions().iter().map(Condition::data);
         [&self.0.energy, &self.0.classifier].into_iter().chain(data).chain(&self.0.transform)
     }
 
+    /// The measure of the parts on which anything is prescribed.
     pub(crate) fn dirichlet_measure(&self) -> f64 {
         let parts = self.conditions().iter().zip(self.boundary_measures());
-        parts.filter(|(condition, _)| condition.is_dirichlet()).map(|(_, measure)| measure).sum()
+        parts.filter(|(condition, _)| condition.is_held()).map(|(_, measure)| measure).sum()
     }
 
     /// The part that each boundary point belongs to. Points and normals come one after another.
@@ -157,15 +177,50 @@ impl Problem {
         copies.flat_map(|free| transform.call(&[x, free].concat()).to_vec()).collect()
     }
 
-    /// Records (α, g) on one part, for each component. On a Dirichlet part α is 0.
+    /// Records (α, g) on one part, for each component. Where it is held, α is 0.
     pub(crate) fn boundary_data(&self, part: usize, x: &[Expr], normal: &[Expr]) -> Vec<[Expr; 2]> {
         let (condition, count) = (&self.conditions()[part], self.unknowns().len());
         let data = condition.data().call(&[x, normal].concat());
         let pair = |k: usize| match condition {
             Condition::Dirichlet(_) => [0.0.into(), data[k % count]],
-            Condition::Flux(_) => [data[k % count], data[count + k % count]],
+            Condition::Normal(_) => [0.0.into(), data[0] * normal[k]],
+            _ if condition.is_open(k) => [data[k % count], data[count + k % count]],
+            _ => [0.0.into(), data[count + k % count]],
         };
         (0..self.components()).map(pair).collect()
+    }
+
+    /// Records by how much each component of `u` misses what a part prescribes.
+    pub(crate) fn gaps(&self, part: usize, [x, normal]: [&[Expr]; 2], u: &[Expr]) -> Vec<Expr> {
+        let (condition, data) = (&self.conditions()[part], self.boundary_data(part, x, normal));
+        let gap = |k: usize| match condition {
+            Condition::Normal(_) => {
+                normal[k] * u.iter().zip(normal).map(|(u, n)| u * n).sum::<Expr>() - data[k][1]
+            }
+            _ if condition.is_open(k) => 0.0.into(),
+            _ => u[k] - data[k][1],
+        };
+        (0..u.len()).map(gap).collect()
+    }
+
+    /// The [`gaps`](Self::gaps) of the `values` at some points of a part.
+    pub(crate) fn gaps_at(
+        &self,
+        part: usize,
+        [x, normals]: [&[f64]; 2],
+        values: &[f64],
+    ) -> Vec<f64> {
+        let (dim, count) = (self.dim(), values.len() * self.dim() / x.len().max(1));
+        let gaps = Function::new(2 * dim + count, |inputs| {
+            let (site, u) = inputs.split_at(2 * dim);
+            self.gaps(part, [&site[..dim], &site[dim..]], u)
+        });
+        let columns =
+            [Columns::Each(x, dim), Columns::Each(normals, dim), Columns::Each(values, count)];
+        gaps.map_or_else(
+            |_| vec![f64::NAN; values.len()],
+            |gaps| gaps.values(x.len() / dim, &columns),
+        )
     }
 
     /// [`boundary_points`](Self::boundary_points), and as many more from `foci` on flat faces.

@@ -16,7 +16,7 @@ mod summary;
 
 use crate::sampling::Sample;
 use crate::tape::Function;
-use crate::{Error, Problem, Reference, Result, Round, Sequence, Solution, Solver};
+use crate::{Error, Problem, Quantity, Reference, Result, Round, Sequence, Solution, Solver};
 pub use comparison::Comparison;
 use focus::Focus;
 pub use history::Record;
@@ -52,6 +52,7 @@ pub struct Report<'a> {
     exact: Option<&'a Function>,
     rounds: &'a [Round],
     history: &'a [Record],
+    outputs: &'a [Quantity],
     solver: Option<&'a Solver>,
 }
 
@@ -66,6 +67,7 @@ impl<'a> Report<'a> {
             exact: None,
             rounds: &[],
             history: &[],
+            outputs: &[],
             solver: None,
         }
     }
@@ -93,6 +95,11 @@ impl<'a> Report<'a> {
         Self { solver: Some(solver), ..self.rounds(solver.rounds()) }
     }
 
+    /// Shows the answers from [`Outputs::measure`](crate::Outputs::measure).
+    pub fn outputs(self, outputs: &'a [Quantity]) -> Self {
+        Self { outputs, ..self }
+    }
+
     /// Shows how the energy, the error and the effective sample size went.
     pub fn history(self, history: &'a [Record]) -> Self {
         Self { history, ..self }
@@ -108,6 +115,7 @@ impl<'a> Report<'a> {
         let (mut page, survey) = (Page::new(self.title), self.survey()?);
         let seconds = self.history.last().map(|record| record.seconds);
         summary::verdict(&mut page, self.solution.verdict(), self.error(), seconds);
+        summary::outputs(&mut page, self.outputs);
         let focus = self.show_solution(&mut page, &survey)?;
         if let Some(solver) = self.solver {
             estimate::show(&mut page, solver, self.solution.names(), &focus, &survey)?;

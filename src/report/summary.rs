@@ -2,7 +2,7 @@
 
 use super::draw::{rounded, scientific};
 use super::page::Page;
-use crate::{Problem, Round, Status, Verdict};
+use crate::{Problem, Quantity, Round, Status, Verdict};
 
 /// The status, the headline numbers and the warnings.
 pub(super) fn verdict(
@@ -23,6 +23,20 @@ pub(super) fn verdict(
     ];
     page.tiles(&measured.into_iter().chain(others).collect::<Vec<_>>());
     verdict.warnings.iter().for_each(|warning| page.styled("warning", warning));
+}
+
+/// Each output, to the digits that its error leaves.
+pub(super) fn outputs(page: &mut Page, outputs: &[Quantity]) {
+    let row = |Quantity { name, value, error }: &Quantity| match error.is_finite() {
+        true => {
+            vec![name.clone(), rounded(*value, error.max(1e-9 * value.abs())), scientific(*error)]
+        }
+        false => vec![name.clone(), rounded(*value, 1e-3 * value.abs()), "unknown".into()],
+    };
+    if !outputs.is_empty() {
+        page.text("h2", "Outputs");
+        page.table(&["Output", "Value", "Estimated error"], outputs.iter().map(row));
+    }
 }
 
 /// The verdict at the end of each round.

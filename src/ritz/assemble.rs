@@ -61,7 +61,7 @@ impl Ritz {
             let is_wanted = match chunk.measure {
                 Measure::Interior => terms != Terms::Penalty,
                 Measure::Boundary(part) => {
-                    let is_held = space.problem.conditions()[part].is_dirichlet();
+                    let is_held = space.problem.conditions()[part].is_held();
                     terms == Terms::All || terms == Terms::Penalty && is_held
                 }
             };

@@ -83,10 +83,8 @@ impl Pass<'_> {
         for (chunk, jets) in self.rule.chunks.iter().zip(jets) {
             let Measure::Boundary(part) = chunk.measure else { continue };
             let (condition, x) = (&problem.conditions()[part], Columns::Each(&chunk.points, dim));
-            let data =
-                condition.data().values(chunk.len(), &[x, Columns::Each(&chunk.normals, dim)]);
             let copies = jets.len() / (chunk.len() * count * (1 + dim));
-            for copy in (0..copies).filter(|_| condition.is_dirichlet()) {
+            for copy in (0..copies).filter(|_| condition.is_held()) {
                 let own = jets.chunks_exact(count * (1 + dim)).skip(copy).step_by(copies);
                 let free: Vec<_> =
                     own.flat_map(|own| own.iter().step_by(1 + dim)).copied().collect();
@@ -96,11 +94,11 @@ impl Pass<'_> {
                         transform.values(chunk.len(), &[x, Columns::Each(&free, count)])
                     })
                     .unwrap_or(free);
-                sums[0] += u
+                let gaps = problem.gaps_at(part, [&chunk.points, &chunk.normals], &u);
+                sums[0] += gaps
                     .iter()
-                    .zip(&data)
                     .enumerate()
-                    .map(|(at, (u, g))| chunk.weights[at / count] * (u - g).powi(2))
+                    .map(|(at, gap)| chunk.weights[at / count] * gap * gap)
                     .sum::<f64>();
                 sums[1] += chunk.weights.iter().sum::<f64>() / copies as f64;
             }

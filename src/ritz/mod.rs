@@ -21,7 +21,7 @@ use crate::Result;
 use crate::form::{Expansion, Form, Integrand, Measure};
 use crate::landmark::Landmarks;
 use crate::tape::Function;
-pub(crate) use refine::Limits;
+pub(crate) use refine::{Limits, gradings};
 pub(crate) use sampled::Residual;
 use space::Space;
 pub(crate) use unit::Unit;

@@ -86,8 +86,7 @@ impl Ritz {
         let (mut last_step, mut left) = (f64::INFINITY, vec![0.0; count]);
         for index in 0.. {
             let start = Instant::now();
-            let gradings: Vec<_> =
-                space.units.iter().map(Unit::grading).chain([coarsest(layout)]).collect();
+            let gradings = gradings(layout, &space.units);
             let cubature = layout.rule(&gradings, order + (index + 1) % 2);
             let scales = |node: &Node| layout.scales(node, &gradings);
             let mut pass = Pass {
@@ -172,6 +171,11 @@ impl Ritz {
         }
         unreachable!("the spaces outgrow any limit")
     }
+}
+
+/// The cells that a space with these local `units` needs.
+pub(crate) fn gradings(layout: &Layout, units: &[Unit]) -> Vec<Grading> {
+    units.iter().map(Unit::grading).chain([coarsest(layout)]).collect()
 }
 
 /// The cells that the hidden units need.

@@ -78,8 +78,7 @@ impl<'a> Space<'a> {
             periods,
         };
         let is_known = |unit: &&Unit| {
-            [unit.centre.len(), unit.sharpness.len()] == [dim; 2]
-                && unit.shape.is_none_or(|shape| shape < space.owners.len())
+            unit.fits(dim) && unit.shape.is_none_or(|shape| shape < space.owners.len())
         };
         let known: Vec<_> = units.iter().filter(is_known).cloned().collect();
         let seeds = space.seeds().into_iter().filter(|seed| !known.contains(seed)).collect();

@@ -45,6 +45,12 @@ pub(super) fn profile(square: f64) -> [f64; 2] {
 }
 
 impl Unit {
+    /// Whether a stored one can be of this dimension.
+    pub(crate) fn fits(&self, dim: usize) -> bool {
+        [self.centre.len(), self.sharpness.len()] == [dim; 2]
+            && self.sharpness.iter().all(|&own| own >= 0.0)
+    }
+
     pub(super) fn meets(&self, bounds: &[Interval], periods: &[f64]) -> bool {
         let mut square = 0.0;
         (0..bounds.len()).all(|i| {

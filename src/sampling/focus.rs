@@ -29,6 +29,13 @@ pub(crate) enum Profile {
 }
 
 impl Focus {
+    /// Whether a stored one can be of this dimension.
+    #[cfg(feature = "io")]
+    pub(crate) fn fits(&self, dim: usize) -> bool {
+        (1..=dim).contains(&self.axes.len())
+            && self.axes.iter().all(|own| own.0 < dim && own.2 > 0.0)
+    }
+
     /// The number of coordinates that [`place`](Self::place) reads.
     pub(super) fn unit_dim(dim: usize) -> usize {
         2 * dim + 2

@@ -1,7 +1,7 @@
 //! The solution as it is at any step.
 
 use super::meter::Reading;
-use super::{Solution, Solver, Status, Verdict};
+use super::{Detail, Solution, Solver, Status, Verdict};
 use crate::ritz::Trained;
 use crate::tape::{Expr, Function};
 use crate::{Error, Result};
@@ -49,7 +49,13 @@ impl Solver {
         if self.is_finished() {
             self.conclude(&mut verdict);
         }
-        Ok(self.named(u, verdict))
+        let step = self.correction().filter(|_| self.delivered().is_some());
+        let detail = Detail {
+            step: step.map(|step| self.named(step, verdict.clone())),
+            units: state.units.clone(),
+            foci: state.density.foci().to_vec(),
+        };
+        Ok(self.named(u, verdict).with_detail(detail))
     }
 
     /// The error for a run whose present parameters give no finite energy.
@@ -100,7 +106,6 @@ impl Solver {
 
     /// x ↦ the estimated error of each component at the end of the last round, with its sign: the
     /// step to a larger space. There is none if that round estimated the error in another way.
-    #[cfg(feature = "report")]
     pub(crate) fn correction(&self) -> Option<Trained> {
         let (problem, step) = (&self.engine.setup.problem, self.state.correction.as_ref()?);
         let function = Function::new(problem.dim(), |x| -> Vec<Expr> {

@@ -69,7 +69,7 @@ impl<'a> Fields<'a> {
         [flux, gamma]: [&[Expr]; 2],
         alpha: Expr,
     ) -> (Expr, Variation) {
-        let Boundary { density, by_value, by_flux } =
+        let Boundary { density, by_value, by_flux, .. } =
             self.setup.form.boundary(part, [&self.x, normal], &self.u, flux, gamma);
         let on_value = by_value
             .iter()
@@ -77,6 +77,12 @@ impl<'a> Fields<'a> {
             .map(|(own, flux)| own + alpha * flux)
             .collect();
         (density, Variation { on_value, on_slope: by_flux })
+    }
+
+    /// The Neumann and Robin terms of a `part`.
+    pub(super) fn natural(&self, part: usize, normal: &[Expr]) -> Expr {
+        let none = vec![Expr::from(0.0); self.u.len()];
+        self.setup.form.boundary(part, [&self.x, normal], &self.u, &none, &none).natural
     }
 
     /// Nitsche's weight γ for each component on a `part`.

@@ -107,7 +107,6 @@ fn boundary(
     alpha: Option<f64>,
 ) -> Result<Function> {
     let (problem, dim) = (&setup.problem, setup.problem.dim());
-    let dirichlet = problem.conditions()[part].is_dirichlet();
     // The penalty β·mean (u − g)² is a surface integral with this weight.
     let penalty = settings.penalty.map(|beta| 2.0 * beta / problem.dirichlet_measure());
     Function::new(2 * dim + 2 + constraint::multipliers(setup), |inputs| {
@@ -115,14 +114,17 @@ fn boundary(
         let (normal, rest) = rest.split_at(dim);
         let (weight, alpha) = (rest[0], alpha.map_or(rest[1], Expr::from));
         let fields = Fields::new(setup, x);
-        let (energy, variation) = match penalty {
+        let (_, variation) = match penalty {
             Some(gamma) => fields.penalised(part, normal, gamma, alpha),
             None => fields.boundary(part, normal, &fields.nitsche(part, normal), alpha),
         };
         descend(setup, [&fields.u, &[]], &variation, weight);
         let moments = constraint::moments(setup, [&fields.u, &[]], &variation, false);
-        let energy = if dirichlet { 0.0.into() } else { energy };
-        [vec![energy], moments].concat().iter().map(|term| term * weight).collect::<Vec<_>>()
+        [vec![fields.natural(part, normal)], moments]
+            .concat()
+            .iter()
+            .map(|term| term * weight)
+            .collect::<Vec<_>>()
     })
 }
 

@@ -40,6 +40,7 @@ pub use reference::Reference;
 pub use round::Round;
 pub use settings::{Guide, Settings};
 use setup::Engine;
+pub(crate) use solution::Detail;
 pub use solution::Solution;
 pub(crate) use state::State;
 use state::Stream;

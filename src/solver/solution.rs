@@ -6,6 +6,8 @@ use std::sync::{Arc, OnceLock};
 use ndarray::{Array2, Array3, ArrayView2, aview1};
 
 use super::Verdict;
+use crate::ritz::Unit;
+use crate::sampling::Focus;
 use crate::tape::{Columns, Function, Precision, Program, grad};
 use crate::{Domain, Error, Result};
 
@@ -20,6 +22,17 @@ pub struct Solution {
     domain: Domain,
     names: Vec<String>,
     verdict: Verdict,
+    detail: Arc<Detail>,
+}
+
+/// What integrals of a solution need, beside the function. Any of it may be missing.
+#[derive(Default)]
+pub(crate) struct Detail {
+    /// The estimated error with its sign: the step to a larger space.
+    pub step: Option<Solution>,
+    /// The local units that a Gauss rule must resolve, and where random points should crowd.
+    pub units: Vec<Unit>,
+    pub foci: Vec<Focus>,
 }
 
 impl Solution {
@@ -31,7 +44,16 @@ impl Solution {
         names: Vec<String>,
         verdict: Verdict,
     ) -> Self {
-        Self { evaluator: Arc::new(Evaluator::new(function)), parameters, domain, names, verdict }
+        let (evaluator, detail) = (Arc::new(Evaluator::new(function)), Arc::default());
+        Self { evaluator, parameters, domain, names, verdict, detail }
+    }
+
+    pub(crate) fn with_detail(self, detail: Detail) -> Self {
+        Self { detail: Arc::new(detail), ..self }
+    }
+
+    pub(crate) fn detail(&self) -> &Detail {
+        &self.detail
     }
 
     /// u at one point, for a solution with one component.

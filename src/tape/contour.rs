@@ -15,7 +15,7 @@ use crate::{Error, Result};
 pub(crate) enum Event {
     /// The value or the slope may jump.
     Switch,
-    /// The argument of a comparison has a kink, which the formula's value need not have.
+    /// A kink that only a Gauss rule need respect: of a table, or of a comparison's argument.
     Crease,
     /// A smooth function passes through the range in which it changes.
     Change,
@@ -45,6 +45,9 @@ const DIP: [f64; 4] = [2.0, 8.0, 64.0, 1024.0];
 const HIGH_POWER: f64 = 16.0;
 /// The most steps of one `floor` that are followed.
 const MOST_STEPS: usize = 256;
+/// The most kinks along each axis of a table, by the dimensions of the domain and of the table.
+/// Each adds a row of cells to a Gauss rule.
+const MOST_KINKS: [[usize; 3]; 3] = [[2000, 500, 500], [200, 50, 50], [40, 16, 10]];
 /// Each contour costs a copy of the formula. This many nodes are copied in about a second.
 const MOST_EXAMINED: usize = 5_000_000;
 
@@ -72,6 +75,14 @@ impl Function {
             let fixed = |k: usize| spatial[arguments[k]];
             let kink = if shown[origin] { Event::Switch } else { Event::Crease };
             let (event, core, levels) = match *op {
+                Op::Grid(ref grid) if spatial[origin] => {
+                    let most = MOST_KINKS[x.len().min(3) - 1][grid.dim() - 1];
+                    for k in 0..grid.dim() {
+                        let (core, levels) = (self.part(x.len(), of(k))?, grid.kinks(k, most));
+                        contours.push(Contour { event: Event::Crease, origin, core, levels });
+                    }
+                    continue;
+                }
                 Op::Binary(Binary::LessEqual)
                     if spatial[origin] && self.is_equality(origin, x)? =>
                 {

@@ -165,6 +165,10 @@ fn partials(op: &Op, y: Expr, arguments: &[Expr]) -> Vec<Expr> {
     match op {
         Op::Unary(f) => f.partials(arguments[0], y).to_vec(),
         Op::Binary(f) => f.partials(arguments[0], arguments[1], y).to_vec(),
+        Op::Grid(grid) => {
+            let along = |axis| grid.slope(axis).map_or(0.0.into(), |slope| slope.at(arguments));
+            (0..arguments.len()).map(along).collect()
+        }
         Op::Closure(_) | Op::Unknown => {
             vec![push(Op::Unknown, &[y], 1, Kind::Data); arguments.len()]
         }

@@ -30,6 +30,7 @@ impl Function {
                 Op::Select if of(0).is_zero() => of(2),
                 Op::Select if !of(0).holds(0.0) => of(1),
                 Op::Select => of(1).hull(of(2)),
+                Op::Grid(ref grid) => grid.enclose(&(0..grid.dim()).map(of).collect::<Vec<_>>()),
                 _ => Interval::ENTIRE,
             });
         }
@@ -43,6 +44,18 @@ impl Function {
             many.resize(self.nodes().len(), 0.0);
             &mut many
         });
+        self.replay(inputs, values);
+        values[self.output_ids()[0]]
+    }
+
+    /// The value of every node at one point.
+    pub(super) fn nodes_at(&self, inputs: &[f64]) -> Vec<f64> {
+        let mut values = vec![0.0; self.nodes().len()];
+        self.replay(inputs, &mut values);
+        values
+    }
+
+    fn replay(&self, inputs: &[f64], values: &mut [f64]) {
         for (id, node) in self.nodes().iter().enumerate() {
             let of = |k: usize| values[node.arguments[k]];
             values[id] = match node.op {
@@ -52,10 +65,10 @@ impl Function {
                 Op::Unary(f) => f.value(of(0)),
                 Op::Binary(f) => f.value(of(0), of(1)),
                 Op::Select => of(if of(0) == 0.0 { 2 } else { 1 }),
+                Op::Grid(ref grid) => grid.value(&(0..grid.dim()).map(of).collect::<Vec<_>>()),
                 _ => f64::NAN,
             };
         }
-        values[self.output_ids()[0]]
     }
 }
 

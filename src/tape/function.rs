@@ -136,6 +136,7 @@ impl Function {
         let jumps = |op: &Op| {
             matches!(op, Op::Select | Op::Closure(_) | Op::Binary(Less | LessEqual | Atan2))
                 || *op == Op::Unary(Unary::Floor)
+                || matches!(op, Op::Grid(grid) if !grid.is_continuous())
         };
         !self.nodes().iter().any(|node| jumps(&node.op))
     }
@@ -177,6 +178,7 @@ impl Function {
                 Op::Unary(f) if *rows == 1 => f.of(a[0]),
                 Op::Binary(f) if *rows == 1 => f.of(a[0], a[1]),
                 Op::Select if *rows == 1 => a[0].select(a[1], a[2]),
+                Op::Grid(grid) => grid.at(&a),
                 Op::Accumulate { .. } => push(op.clone(), &[a[0], a[1].variable()], 0, *kind),
                 _ => push(op.clone(), &a, *rows, *kind),
             };

@@ -4,8 +4,8 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use super::Layer;
 use super::elementwise::{Binary, Unary};
+use super::{Grid, Layer};
 
 /// The position of a node on its tape.
 pub(crate) type Id = usize;
@@ -63,6 +63,8 @@ pub(crate) enum Op {
         layer: Layer,
         bias: bool,
     },
+    /// A table, interpolated at its arguments.
+    Grid(Grid),
     /// A Rust closure of its arguments.
     Closure(Closure),
     /// A derivative of such a closure. A function that needs one is refused.

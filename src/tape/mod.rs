@@ -20,6 +20,7 @@ mod enclose;
 mod expr;
 mod function;
 mod graph;
+mod grid;
 mod interval;
 mod listing;
 mod program;
@@ -39,6 +40,7 @@ pub(crate) use derivative::{
 pub use derivative::{diff, grad, laplacian};
 pub use expr::Expr;
 pub use function::Function;
+pub use grid::Grid;
 pub(crate) use interval::Interval;
 pub use listing::{Line, Listing};
 pub use program::Precision;

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::elementwise::{Binary, Unary};
 use super::graph::{Kind, Node, Op};
 use super::recording::{cast, push};
-use super::{Expr, Function, Layer};
+use super::{Expr, Function, Grid, Layer};
 use crate::number::Number;
 use crate::{Error, Result};
 
@@ -30,6 +30,9 @@ struct Entry {
     index: Option<usize>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     value: Option<Number>,
+    /// A table's axes and values. The `index` has a bit for each axis that it is differentiated along.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    table: Option<(Vec<Vec<f64>>, Vec<f64>)>,
     /// Whether training held it in the network's precision.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     network: bool,
@@ -141,14 +144,19 @@ impl Entry {
             Op::Stack => ("stack", None),
             Op::Sum => ("sum", None),
             Op::Dense { layer, bias: true } => ("dense", layers.binary_search(&layer).ok()),
+            Op::Grid(ref grid) => ("table", Some(grid.parts().2.into())),
             _ => (OPAQUE, None),
         };
         let value = match node.op {
             Op::Constant(bits) => Some(Number(f64::from_bits(bits))),
             _ => None,
         };
+        let table = match &node.op {
+            Op::Grid(grid) => Some((grid.parts().0.to_vec(), grid.parts().1.to_vec())),
+            _ => None,
+        };
         let (args, network) = (node.arguments.clone(), node.kind == Kind::Network);
-        Self { op: op.into(), args, rows: node.rows, index, value, network }
+        Self { op: op.into(), args, rows: node.rows, index, value, table, network }
     }
 
     /// The operation, if it exists and its arguments are `earlier` nodes with the rows it needs.
@@ -167,6 +175,13 @@ impl Entry {
             ("dense", &[n]) => {
                 let layer = *layers.get(self.index?)?;
                 (Op::Dense { layer, bias: true }, (n, rows) == (layer.inputs, layer.outputs))
+            }
+            ("table", _) => {
+                let ((axes, values), slopes) = (self.table.as_ref()?, self.index?);
+                let mut taken = (0..axes.len()).filter(|axis| slopes >> axis & 1 == 1);
+                let grid = Grid::new("in the file", axes, values).ok()?;
+                let grid = taken.try_fold(grid, |grid, axis| grid.slope(axis))?;
+                (Op::Grid(grid), rows == 1 && given == vec![1; axes.len()] && !self.network)
             }
             ("select", [_, _, _]) => (Op::Select, broadcasts),
             (name, [_]) => (Op::Unary(*Unary::ALL.iter().find(|f| f.name() == name)?), broadcasts),

@@ -1,10 +1,11 @@
-//! The unknowns and the `let`s of a file.
+//! The unknowns, the `let`s and the tables of a file.
 
 use super::names::{Names, check_free};
 use super::parse::Parser;
 use super::tree::{Formula, Node, Term};
 use crate::file::document::Entry;
 use crate::file::error::{FileError, Outcome, Span};
+use crate::file::grids::Tabulated;
 
 /// The most `let`s. They are ordered without recursion, so one chain may hold them all.
 const MOST_LETS: usize = 10_000;
@@ -23,7 +24,11 @@ enum Visit {
 }
 
 impl Definitions {
-    pub fn new(unknowns: &[(&str, Span)], lets: &[Entry]) -> Outcome<Self> {
+    pub fn new(
+        unknowns: &[(&str, Span)],
+        lets: &[Entry],
+        tables: Vec<(&Entry, Tabulated)>,
+    ) -> Outcome<Self> {
         if let Some(extra) = lets.get(MOST_LETS) {
             return Err(FileError::limit(&extra.key_span, "`let`s", MOST_LETS));
         }
@@ -33,13 +38,22 @@ impl Definitions {
         for (name, span) in unknowns.iter().map(|(name, span)| (*name, span)).chain(keys) {
             definitions.names.declare(name, span)?;
         }
+        for (entry, table) in tables {
+            definitions.names.declare_table(entry.key, &entry.key_span, table)?;
+        }
         definitions.lets = lets.iter().map(|e| definitions.formula(e)).collect::<Outcome<_>>()?;
         Ok(definitions)
     }
 
     /// Succeeds if no name hides a coordinate or a component of the normal.
     pub fn check_names(&self, dim: usize) -> Outcome<()> {
+        self.names.tables.iter().try_for_each(|(name, span, _)| check_free(name, span, dim))?;
         self.names.declared.iter().try_for_each(|(name, span)| check_free(name, span, dim))
+    }
+
+    /// Each table in words.
+    pub fn tables(&self) -> impl Iterator<Item = String> {
+        self.names.tables.iter().map(|(name, _, table)| format!("{name} = {}", table.words))
     }
 
     pub fn unknowns(&self) -> Vec<&str> {

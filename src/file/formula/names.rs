@@ -8,6 +8,7 @@ use super::token::is_name;
 use super::tree::{Axis, Term};
 use crate::Expr;
 use crate::file::error::{FileError, Outcome, Span};
+use crate::file::grids::Tabulated;
 use crate::file::spelling::mistyped;
 
 #[derive(Clone, Copy, Debug)]
@@ -134,11 +135,12 @@ pub(super) fn check_free(name: &str, span: &Span, dim: usize) -> Outcome<()> {
     Err(FileError::at(span, format!("`{name}` is {taken}; choose another name")))
 }
 
-/// The names that a file declares: its unknowns, and then its `let`s.
+/// The names that a file declares: its unknowns and then its `let`s, and its tables.
 #[derive(Default)]
 pub(super) struct Names {
     pub declared: Vec<(String, Span)>,
     pub unknowns: usize,
+    pub tables: Vec<(String, Span, Tabulated)>,
     positions: HashMap<String, usize>,
 }
 
@@ -150,6 +152,18 @@ impl Names {
             return Err(FileError::at(span, message));
         }
         self.declared.push((name.into(), span.clone()));
+        Ok(())
+    }
+
+    /// Comes after the unknowns and the `let`s.
+    pub fn declare_table(&mut self, name: &str, span: &Span, table: Tabulated) -> Outcome<()> {
+        if self.positions.contains_key(name) || function(name).is_some() {
+            return Err(FileError::at(
+                span,
+                format!("`{name}` has a meaning already; choose another name"),
+            ));
+        }
+        self.tables.push((name.into(), span.clone(), table));
         Ok(())
     }
 

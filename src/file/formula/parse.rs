@@ -3,8 +3,9 @@
 use super::foreign;
 use super::names::{Builtin, Names, check_free};
 use super::token::{Symbol, Token, tokens};
-use super::tree::{Formula, Link, Node, Term};
+use super::tree::{Axis, Formula, Link, Node, Term};
 use crate::file::error::{FileError, Outcome, Span};
+use crate::file::grids::Tabulated;
 
 /// The most brackets, calls, signs and powers inside one another. This bounds all recursion.
 const MOST_NESTING: usize = 200;
@@ -145,6 +146,9 @@ impl<'a> Parser<'a> {
 
     fn named(&mut self, name: &str, span: &Span) -> Outcome<Term> {
         let (term, open) = (self.names.resolve(name, &self.indices), self.peek().span.clone());
+        if let Some((.., table)) = self.names.tables.iter().find(|table| table.0 == name) {
+            return self.table(table, name, span, &open);
+        }
         if self.eat("(") {
             let function = Builtin::named(name, span).map_err(|error| match term {
                 Some(_) => not_a_function(name, span),
@@ -171,6 +175,35 @@ impl<'a> Parser<'a> {
         }
         let message = format!("wrong number of arguments: found {count}; write {name}{usage}");
         Err(FileError::at(span, message))
+    }
+
+    fn table(&mut self, table: &Tabulated, name: &str, span: &Span, open: &Span) -> Outcome<Term> {
+        let arguments = match self.eat("(") {
+            true => self.list(open, ")", |parser| parser.nested(Level::Any))?,
+            false => Vec::new(),
+        };
+        let axes = table.coordinates.clone().unwrap_or_else(|| (0..table.grid.dim()).collect());
+        let axis = |node: &Node| match node.term {
+            Term::Coordinate(Axis::Fixed(axis)) => Some(axis),
+            _ => None,
+        };
+        let given: Vec<_> = arguments.iter().filter_map(axis).collect();
+        // Columns are taken in their order, so the same coordinates in another are a mistake.
+        let is_swapped = table.coordinates.is_some()
+            && given != axes
+            && axes.iter().all(|axis| given.contains(axis));
+        if arguments.len() == axes.len() && !is_swapped {
+            return Ok(Term::Table(table.grid.clone(), arguments));
+        }
+        let spell =
+            |&i: &usize| ["x", "y", "z"].get(i).map_or(format!("x{}", i + 1), ToString::to_string);
+        let usage = axes.iter().map(spell).collect::<Vec<_>>().join(", ");
+        Err(FileError::at(
+            span,
+            format!(
+                "`{name}` is a table, and takes an argument for each column in their order: {name}({usage})"
+            ),
+        ))
     }
 
     fn bind_index(&mut self, function: &str) -> Outcome<()> {

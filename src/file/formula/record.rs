@@ -6,7 +6,7 @@ use super::tree::{Axis, Formula, Link, Node, Term};
 use super::value::Value;
 use crate::file::error::{FileError, Outcome, Span};
 use crate::problem::equals;
-use crate::tape::{Function, recorded};
+use crate::tape::{Function, Grid, recorded};
 use crate::{Domain, Expr};
 
 /// The most operations that one formula records, with its `let`s and derivatives.
@@ -70,9 +70,9 @@ pub(super) struct Recorder<'a> {
     swept: usize,
 }
 
-/// The value of an argument of a shape.
-pub fn constant(definitions: &Definitions, formula: &Formula) -> Outcome<Value> {
-    let mut recorder = Recorder { key: "domain", ..Recorder::default() };
+/// The value of a formula under `key` that may not depend on the coordinates.
+pub fn constant(definitions: &Definitions, key: &str, formula: &Formula) -> Outcome<Value> {
+    let mut recorder = Recorder { key, ..Recorder::default() };
     recorder.bind(definitions, definitions.needed_by(&[formula])?)?;
     recorder.value(&formula.root)
 }
@@ -87,12 +87,31 @@ impl Definitions {
         formulas: &[Formula],
     ) -> Outcome<Function> {
         let order = self.needed_by(&formulas.iter().collect::<Vec<_>>())?;
-        self.record(domain, context, key, order, formulas)
+        self.record(domain, context, key, order, formulas, false)
+    }
+
+    /// A function with one output for each component of a `formula`.
+    pub fn compile_vector(
+        &self,
+        domain: &Domain,
+        context: Context,
+        key: &str,
+        formula: &Formula,
+    ) -> Outcome<Function> {
+        self.record(
+            domain,
+            context,
+            key,
+            self.needed_by(&[formula])?,
+            std::slice::from_ref(formula),
+            true,
+        )
     }
 
     /// Finds the mistakes of every `let`, used or not.
     pub fn check_lets(&self, domain: &Domain) -> Outcome<()> {
-        self.record(domain, Context::Let, "let", self.order(0..self.lets.len())?, &[]).map(drop)
+        self.record(domain, Context::Let, "let", self.order(0..self.lets.len())?, &[], false)
+            .map(drop)
     }
 
     fn record(
@@ -102,6 +121,7 @@ impl Definitions {
         key: &str,
         lets: Vec<usize>,
         formulas: &[Formula],
+        is_vector: bool,
     ) -> Outcome<Function> {
         let (dim, count) = (domain.dim(), self.unknowns().len());
         let (normals, unknowns) = match context {
@@ -118,9 +138,11 @@ impl Definitions {
             let (domain, tolerant) = (Some(domain), context == Context::Predicate);
             let mut recorder =
                 Recorder { key, domain, tolerant, x, normal, u, du, ..Recorder::default() };
-            let outputs: Outcome<Vec<_>> = recorder
-                .bind(self, lets)
-                .and_then(|()| formulas.iter().map(|f| recorder.scalar(&f.root)).collect());
+            let outputs: Outcome<Vec<_>> =
+                recorder.bind(self, lets).and_then(|()| match formulas {
+                    [one] if is_vector => Ok(recorder.value(&one.root)?.components().to_vec()),
+                    _ => formulas.iter().map(|f| recorder.scalar(&f.root)).collect(),
+                });
             outputs.map_err(|error| mistake = Some(error)).unwrap_or_default()
         });
         let span = formulas.first().map(|formula| formula.span().clone());
@@ -156,6 +178,7 @@ impl Recorder<'_> {
             Term::Not(a) => self.scalar(a).map(|a| Value::Scalar(a.select(0.0, 1.0))),
             Term::Chain(first, links) => self.chain(first, links),
             Term::Comparison(first, links) => self.comparison(first, links),
+            Term::Table(grid, arguments) => self.look_up(grid, arguments, span),
             Term::Call(function, arguments) => self.call(*function, arguments, span),
         }?;
         self.terms += value.components().len().max(1);
@@ -180,7 +203,11 @@ impl Recorder<'_> {
 
     /// d, for a term that needs the coordinates.
     pub fn dim(&self, span: &Span) -> Outcome<usize> {
-        let refusal = || FileError::at(span, "the domain cannot depend on the coordinates");
+        let refusal = || {
+            let what =
+                if self.key == "domain" { "the domain".into() } else { format!("`{}`", self.key) };
+            FileError::at(span, format!("{what} cannot depend on the coordinates"))
+        };
         self.domain.map(Domain::dim).ok_or_else(refusal)
     }
 
@@ -278,6 +305,16 @@ impl Recorder<'_> {
             Builtin::Norm => self.norm(first).map(Value::Scalar),
             Builtin::Derivative(kind) => self.derivative(kind, arguments, span),
         }
+    }
+
+    fn look_up(&mut self, grid: &Grid, arguments: &[Node], span: &Span) -> Outcome<Value> {
+        let outer = std::mem::take(&mut self.uses);
+        let point = self.scalars(arguments)?;
+        if self.uses.unknown || self.uses.normal {
+            return Err(FileError::at(span, "a table takes formulas of the coordinates only"));
+        }
+        self.uses |= outer;
+        Ok(Value::Scalar(grid.at(&point)))
     }
 
     fn fold(&mut self, arguments: &[Node], f: fn(Expr, Expr) -> Expr) -> Outcome<Value> {

@@ -2,6 +2,7 @@
 
 use super::names::Builtin;
 use crate::file::error::Span;
+use crate::tape::Grid;
 
 #[derive(Debug)]
 pub struct Formula {
@@ -43,6 +44,7 @@ pub(super) enum Term {
     Comparison(Box<Node>, Vec<Link>),
     /// The arguments of `sum` and `prod` leave out the index.
     Call(Builtin, Vec<Node>),
+    Table(Grid, Vec<Node>),
 }
 
 /// An operator and its right operand.

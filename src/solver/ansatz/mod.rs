@@ -54,6 +54,8 @@ pub(crate) struct Constants {
     pub groups: Vec<usize>,
     /// The components that are fixed only up to a constant.
     pub floating: Vec<usize>,
+    /// The ways in which a solid can still move, in words.
+    pub rigid: Option<String>,
     /// The expected distance from an eigenvalue to the next, and the pull toward orthonormality.
     pub gap: f64,
     pub pull: f64,
@@ -186,12 +188,11 @@ impl Ansatz {
     pub(crate) fn fits(&self, problem: &Problem) -> bool {
         let (c, count, dim) = (&self.constants, problem.components(), problem.dim());
         let numbers = [&c.offsets, &c.scales, &c.stiffness, &c.decay, &c.energy_units];
-        let foci = c.foci.iter().chain(c.boundary_foci.iter().map(|own| &own.2));
-        let mut regions =
-            foci.map(|focus| &focus.axes).chain(c.spots.iter().map(|spot| &spot.axes));
-        let is_region = |axes: &Vec<(usize, f64, f64)>| {
-            (1..=dim).contains(&axes.len()) && axes.iter().all(|own| own.0 < dim && own.2 > 0.0)
-        };
+        let spots = c.spots.iter().map(|spot| Focus {
+            axes: spot.axes.clone(),
+            profile: crate::sampling::Profile::Round,
+        });
+        let foci = c.foci.iter().chain(c.boundary_foci.iter().map(|own| &own.2)).cloned();
         (self.free.inputs(), self.free.outputs()) == (dim, count)
             && self.free.layers().len() > 1
             && numbers
@@ -201,6 +202,6 @@ impl Ansatz {
                 .all(|len| len == count)
             && c.floating.iter().all(|&k| k < count)
             && c.boundary_foci.iter().all(|own| own.0 < dim)
-            && regions.all(is_region)
+            && foci.chain(spots).all(|focus| focus.fits(dim))
     }
 }

@@ -155,12 +155,13 @@ impl Solver {
         let problem = &self.engine.setup.problem;
         let (dim, count) = (problem.dim(), problem.components());
         let (mut sums, mut total) = (vec![0.0; count], f64::MIN_POSITIVE);
-        for (condition, rule) in
-            problem.conditions().iter().zip(rules).filter(|own| own.0.is_dirichlet())
-        {
+        let is_held = |(part, rule): &(usize, &BoundaryPoints)| {
+            problem.conditions()[*part].is_held() && !rule.weights.is_empty()
+        };
+        for (part, rule) in rules.iter().enumerate().filter(is_held) {
             let (x, points) = (Columns::Each(&rule.points, dim), rule.weights.len());
             let u = self.engine.meter.values.values(points, &[x], &self.state.parameters);
-            let g = condition.data().values(points, &[x, Columns::Each(&rule.normals, dim)]);
+            let gaps = problem.gaps_at(part, [&rule.points, &rule.normals], &u);
             for (p, weight) in self
                 .importance(&rule.points)?
                 .iter()
@@ -168,9 +169,7 @@ impl Solver {
                 .map(|(a, b)| a * b)
                 .enumerate()
             {
-                (0..count).for_each(|k| {
-                    sums[k] += weight * (u[p * count + k] - g[p * count + k]).powi(2)
-                });
+                (0..count).for_each(|k| sums[k] += weight * gaps[p * count + k].powi(2));
                 total += weight;
             }
         }

@@ -59,6 +59,9 @@ impl Solver {
         let notes =
             [(self.state.is_unbounded, UNBOUNDED), (setup.ansatz.constants.is_weighted, WEIGHTED)];
         verdict.warnings.extend(notes.into_iter().filter(|note| note.0).map(|note| note.1.into()));
+        verdict.warnings.extend(setup.ansatz.constants.rigid.iter().map(|motions| {
+            format!("the body can still move rigidly: it may {motions}; any such motion can be added to this solution")
+        }));
     }
 
     /// What keeps the error above the tolerance.

@@ -35,29 +35,28 @@ fn dirichlet(probe: &Probe, k: usize) -> impl Iterator<Item = (f64, f64)> {
     probe
         .edge
         .iter()
-        .filter(|point| point.dirichlet)
+        .filter(move |point| point.held[k])
         .map(move |point| (point.weight, point.data[k][1]))
 }
 
 /// Whether adding a constant to component `k` changes the energy at most linearly.
 pub(super) fn floats(probe: &Probe, structure: &Structure, k: usize) -> bool {
     structure.is_linear_in(k)
-        && probe.edge.iter().all(|point| !point.dirichlet && point.data[k][0] == 0.0)
+        && probe.edge.iter().all(|point| !point.held[k] && point.data[k][0] == 0.0)
 }
 
 /// Refuses a floating component whose source and boundary flux do not cancel.
 pub(super) fn check_balance(probe: &Probe, k: usize) -> Result<()> {
-    let rows = probe.at_rest(&probe.sample.points)?;
-    let sources = probe.sample.terms(rows.chunks_exact(probe.row()).map(|row| -row[1 + k]));
-    let fluxes: Vec<_> = probe.edge.iter().map(|point| point.weight * point.data[k][1]).collect();
-    let (source, flux) = (sources.iter().sum::<f64>(), fluxes.iter().sum::<f64>());
+    let terms = probe.pushes(&probe.trial(k, |_, _| 1.0))?;
+    let [source, flux] = terms.each_ref().map(|terms| terms.iter().sum());
+    if is_balanced(&terms) { Ok(()) } else { Err(Error::Unbalanced { source, flux }) }
+}
 
-    let noise = scatter(&sources) + scatter(&fluxes);
-    let size: f64 = sources.iter().chain(&fluxes).map(|term| term.abs()).sum();
-    if (source + flux).abs() > IMBALANCE * size + DEVIATIONS * noise {
-        return Err(Error::Unbalanced { source, flux });
-    }
-    Ok(())
+/// Whether the terms from inside and from the boundary cancel, as far as their points can tell.
+pub(super) fn is_balanced([inside, edge]: &[Vec<f64>; 2]) -> bool {
+    let (all, noise) = (inside.iter().chain(edge), scatter(inside) + scatter(edge));
+    let size: f64 = all.clone().map(|term| term.abs()).sum();
+    all.sum::<f64>().abs() <= IMBALANCE * size + DEVIATIONS * noise
 }
 
 /// The standard error that a sum of `terms` would have at random points. Neighbours come from the

@@ -140,7 +140,7 @@ impl Magnitude {
 fn elsewhere(problem: &Problem, probe: &Probe, found: &Peaks, k: usize, length: f64) -> Vec<Bump> {
     let (domain, dim) = (problem.domain(), problem.dim());
     let push = |point: &&EdgePoint| (point.data[k][0] * probe.offsets[k] - point.data[k][1]).abs();
-    let open = probe.edge.iter().filter(|point| !point.dirichlet && push(point) > 0.0);
+    let open = probe.edge.iter().filter(|point| !point.held[k] && push(point) > 0.0);
     let pushed = open.max_by(|p, q| push(p).total_cmp(&push(q))).map(|point| point.x.clone());
     let middle = (0..dim).map(|i| domain.lower()[i].midpoint(domain.upper()[i])).collect();
     let others = probe.sample.points.chunks_exact(dim).take(3).map(<[f64]>::to_vec).chain([middle]);

@@ -7,6 +7,7 @@ mod level;
 mod magnitude;
 mod probe;
 mod response;
+mod rigid;
 mod structure;
 
 use super::ansatz::Constants;
@@ -72,7 +73,12 @@ impl Survey {
             landmarks,
             &mut probe,
         )?;
-        floating.iter().try_for_each(|&k| level::check_balance(&probe, k))?;
+        let balance = floating.iter().try_for_each(|&k| level::check_balance(&probe, k));
+        if problem.dirichlet_measure() == 0.0 {
+            balance.clone()?;
+        }
+        let rigid = rigid::motions(problem, &probe, structure.is_quadratic)?;
+        balance?;
 
         let magnitude = Magnitude::new(problem, &structure, &probe, &found.peaks)?;
         let is_scaled = settings.scaling || problem.eigenvalues().is_some();
@@ -105,6 +111,7 @@ impl Survey {
             has_data: magnitude.has_data.clone(),
             groups: structure.groups,
             floating,
+            rigid,
             // That of a cube.
             gap: 3.0 * magnitude.stiffness[0] * (std::f64::consts::PI / length).powi(2),
             pull: PULL * dim as f64 * magnitude.stiffness[0] / length.powi(2),

@@ -2,7 +2,7 @@
 
 use super::SURVEY;
 use crate::form::{Form, Integrand, Measure};
-use crate::problem::finite_values;
+use crate::problem::{Condition, finite_values};
 use crate::sampling::{BoundaryPoints, Focus, Sample};
 use crate::tape::{Columns, Expr, Function};
 use crate::{Density, Problem, Result, Sequence};
@@ -24,7 +24,8 @@ pub(in crate::solver) struct Probe {
 pub(in crate::solver) struct EdgePoint {
     pub x: Vec<f64>,
     pub weight: f64,
-    pub dirichlet: bool,
+    /// Whether each component is prescribed, alone or as a share of the normal displacement.
+    pub held: Vec<bool>,
     /// (α, g) for each component.
     pub data: Vec<[f64; 2]>,
 }
@@ -168,6 +169,20 @@ impl Probe {
         [energy, slope]
     }
 
+    /// The terms of the work that the data do along a `trial`: inside, and on the boundary.
+    pub(super) fn pushes(&self, trial: &Trial) -> Result<[Vec<f64>; 2]> {
+        let (m, dim, rows) = (self.components, self.dim, self.at_rest(&self.sample.points)?);
+        let inside = rows.chunks_exact(self.row()).enumerate().map(|(p, row)| {
+            let moves = trial.values[p * m..][..m].iter().chain(&trial.gradients[p * m * dim..]);
+            -row[1..].iter().zip(moves).map(|(a, n)| a * n).sum::<f64>()
+        });
+        let edge = self.edge.iter().zip(trial.edge.chunks_exact(m)).map(|(point, moves)| {
+            let open = (0..m).filter(|&k| !point.held[k]);
+            point.weight * open.map(|k| point.data[k][1] * moves[k]).sum::<f64>()
+        });
+        Ok([self.sample.terms(inside), edge.collect()])
+    }
+
     /// The trial that is `shape` in component `k` and 0 in the others. `shape` returns its value
     /// and writes its gradient.
     pub(super) fn trial(&self, k: usize, shape: impl Fn(&[f64], &mut [f64]) -> f64) -> Trial {
@@ -241,7 +256,7 @@ impl Trial {
 }
 
 fn edge_points(problem: &Problem, part: usize, rule: &BoundaryPoints) -> Result<Vec<EdgePoint>> {
-    let (dim, dirichlet) = (problem.dim(), problem.conditions()[part].is_dirichlet());
+    let (dim, condition) = (problem.dim(), &problem.conditions()[part]);
     let data = Function::new(2 * dim, |inputs| -> Vec<Expr> {
         let (x, normal) = inputs.split_at(dim);
         problem.boundary_data(part, x, normal).concat()
@@ -249,13 +264,19 @@ fn edge_points(problem: &Problem, part: usize, rule: &BoundaryPoints) -> Result<
     let columns = [Columns::Each(&rule.points, dim), Columns::Each(&rule.normals, dim)];
     let values = data.values(rule.weights.len(), &columns);
     let rows = rule.points.chunks_exact(dim).zip(values.chunks_exact(data.outputs()));
-    let point = |((x, row), &weight): ((&[f64], &[f64]), &f64)| EdgePoint {
-        x: x.to_vec(),
-        weight,
-        dirichlet,
-        data: row.as_chunks().0.to_vec(),
+    let point = |(p, (x, row)): (usize, (&[f64], &[f64]))| {
+        let is_held = |k: usize| match condition {
+            Condition::Normal(_) => rule.normals[p * dim + k].abs() > 1e-9,
+            _ => !condition.is_open(k),
+        };
+        EdgePoint {
+            x: x.to_vec(),
+            weight: rule.weights[p],
+            held: (0..row.len() / 2).map(is_held).collect(),
+            data: row.as_chunks().0.to_vec(),
+        }
     };
-    Ok(rows.zip(&rule.weights).map(point).collect())
+    Ok(rows.enumerate().map(point).collect())
 }
 
 /// The term of a `part` without its flux. On a Dirichlet part u − g stands for N.
@@ -268,9 +289,10 @@ fn edge_term(problem: &Problem, part: usize) -> Result<Function> {
             &inputs.as_slice()[2 * dim..],
         );
         let data = problem.boundary_data(part, x, normal);
-        let level = |k: usize| {
-            if problem.conditions()[part].is_dirichlet() { data[k][1] } else { rest[1 + m + k] }
-        };
+        let (offsets, condition) = (&rest[1 + m..], &problem.conditions()[part]);
+        let gaps = problem.gaps(part, [x, normal], offsets);
+        let level =
+            |k: usize| if condition.is_dirichlet() { data[k][1] } else { offsets[k] - gaps[k] };
         let u: Vec<_> = (0..m).map(|k| level(k) + rest[1 + k]).collect();
         let term = Form::unscaled(problem).boundary(
             part,

@@ -128,8 +128,8 @@ impl<'a> Quadratic<'a> {
         for point in &probe.edge {
             let ([alpha, g], value) = (point.data[k], bump.value(&point.x));
             curvature +=
-                point.weight * value * value * if point.dirichlet { gamma } else { alpha.max(0.0) };
-            if !point.dirichlet {
+                point.weight * value * value * if point.held[k] { gamma } else { alpha.max(0.0) };
+            if !point.held[k] {
                 load += point.weight * value * (alpha * probe.offsets[k] - g);
             }
         }

@@ -54,7 +54,7 @@ impl Structure {
             margins[row] += if row == column { entry.lo } else { -entry.abs().hi };
         }
         let mut open =
-            self.problem.conditions().iter().filter(|condition| !condition.is_dirichlet());
+            self.problem.conditions().iter().filter(|own| (0..count).any(|k| own.is_open(k)));
         margins.iter().all(|&margin| margin >= 0.0)
             && open.all(|own| {
                 own.data().enclose(&inputs).outputs().take(count).all(|robin| robin.lo >= 0.0)

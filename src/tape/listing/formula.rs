@@ -62,6 +62,7 @@ impl Names {
                 let bias = if bias { format!(", ∇b{k} += {}", a[1]) } else { String::new() };
                 ("accumulate", format!("∇W{k} += {} {}ᵀ{bias}", a[0], a[1]))
             }
+            Op::Grid(_) => call("table"),
             Op::Closure(_) => call("closure"),
             Op::Constant(_) | Op::Unknown => unreachable!("neither has a line"),
         }

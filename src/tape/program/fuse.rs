@@ -83,6 +83,7 @@ fn translate(node: &Node, precision: Precision) -> Instruction {
         Op::Dense { layer, bias } => Action::Dense { layer, bias, transposed: false },
         Op::Transposed(layer) => Action::Dense { layer, bias: false, transposed: true },
         Op::Accumulate { layer, bias } => Action::Accumulate { layer, bias },
+        Op::Grid(grid) => Action::Closure(Closure(std::sync::Arc::new(move |x| grid.value(x)))),
         Op::Closure(closure) => Action::Closure(closure),
         Op::Unknown => unreachable!("a function with an unknown derivative is refused"),
     };

@@ -33,6 +33,7 @@ pub(super) fn evaluate(function: &Function, x: &[f64], parameters: &[f64]) -> (V
             Op::Transposed(layer) => {
                 extended(false).map(|(j, z)| z * parameters[place(layer, row, j)]).sum()
             }
+            Op::Grid(ref grid) => grid.value(&a.concat()),
             Op::Closure(ref closure) => closure.0(&a.concat()),
             Op::Accumulate { .. } | Op::Unknown => unreachable!("it has no value"),
         };
