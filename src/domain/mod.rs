@@ -129,6 +129,17 @@ impl Domain {
         self.0.tolerance
     }
 
+    /// How far behind a wall the material and the gradient are looked at. On the wall itself, an
+    /// interface that lies along it would give those of either side.
+    pub(crate) fn skin(&self) -> f64 {
+        16.0 * self.0.tolerance
+    }
+
+    /// Boundary `points`, moved against their `normals` by the [`skin`](Self::skin).
+    pub(crate) fn just_inside(&self, points: &[f64], normals: &[f64]) -> Vec<f64> {
+        points.iter().zip(normals).map(|(x, n)| x - self.skin() * n).collect()
+    }
+
     /// The number of coordinates that [`place`](Self::place) reads.
     pub(crate) fn cover_dim(&self) -> usize {
         self.0.cover.dim()

@@ -38,7 +38,7 @@ impl Form {
                 Integrand::Term(Measure::Boundary(part)) => {
                     let stiffness = self.normal_stiffness(part, [x, normal], count);
                     let gamma: Vec<_> = stiffness.iter().map(|kappa| kappa * weight).collect();
-                    let flux = self.interior(x, &u, &du).fluxes(normal);
+                    let flux = self.fluxes([x, normal], &u, &du);
                     self.boundary(part, [x, normal], &u, &flux, &gamma).density
                 }
             };

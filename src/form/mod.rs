@@ -91,6 +91,14 @@ impl Form {
         Interior { density, a, v, arguments }
     }
 
+    /// v·n for each component at a point of the boundary, in the material behind it.
+    pub(crate) fn fluxes(&self, [x, normal]: [&[Expr]; 2], u: &[Expr], du: &[Expr]) -> Vec<Expr> {
+        let skin =
+            if self.problem.energy().is_continuous() { 0.0 } else { self.problem.domain().skin() };
+        let behind = |(x, n): (&Expr, &Expr)| if skin == 0.0 { *x } else { x - n * skin };
+        self.interior(&x.iter().zip(normal).map(behind).collect::<Vec<_>>(), u, du).fluxes(normal)
+    }
+
     /// x ↦ the stiffness of a single unknown at this `level`: a secant along the first axis.
     pub(crate) fn weight(&self, level: f64) -> Result<Function> {
         Function::new(self.problem.dim(), |x| {
@@ -144,8 +152,7 @@ impl Form {
         let secant = |k: usize| {
             let flux = |slope: f64| {
                 let du = |at: usize| normal[at % dim] * if at / dim == k { slope } else { 0.0 };
-                self.interior(x, &level, &(0..count * dim).map(du).collect::<Vec<_>>())
-                    .fluxes(normal)[k]
+                self.fluxes([x, normal], &level, &(0..count * dim).map(du).collect::<Vec<_>>())[k]
             };
             let secant =
                 ((flux(self.slopes[k]) - flux(-self.slopes[k])) * (0.5 / self.slopes[k])).abs();

@@ -14,6 +14,7 @@ use crate::tape::{Event, Expr, Function, Interval};
 /// The most that become landmarks, and the most of those that the network reads.
 const MOST: usize = 128;
 const MOST_INPUTS: usize = 12;
+const MOST_BENDS: usize = 24;
 /// The widths of a layer's shapes, in units of its closest two levels.
 const WIDTHS: [f64; 2] = [0.7, 2.0];
 /// The cell at a plane on which the data have a pole, as a share of the domain's width.
@@ -27,7 +28,7 @@ pub(super) fn find(features: &Features) -> Result<Vec<Landmark>> {
     for feature in inside {
         let runs = match feature.event {
             Event::Change => features.layers(feature),
-            Event::Crease => continue,
+            Event::Crease if !is_bend(features, feature) => continue,
             _ => feature.levels.chunks(1).collect(),
         };
         for run in runs {
@@ -50,6 +51,7 @@ pub(super) fn find(features: &Features) -> Result<Vec<Landmark>> {
             found.extend(match feature.event {
                 Event::Change => Some(layer(features, feature, run, landmark)?),
                 Event::Pole => pole(features, feature, level, landmark)?,
+                Event::Crease => Some(bend(features, feature, level, landmark)?),
                 _ => kink(features, feature, level, landmark)?,
             });
         }
@@ -70,6 +72,27 @@ pub(super) fn find(features: &Features) -> Result<Vec<Landmark>> {
         found.iter_mut().filter(|landmark| landmark.kind != "pole" && landmark.inputs.is_some());
     kinks.skip(MOST_INPUTS).for_each(|landmark| landmark.inputs = None);
     Ok(found)
+}
+
+/// Whether it is the rows of a table in the flux, and they are few enough for a shape each.
+fn is_bend(features: &Features, feature: &Feature) -> bool {
+    let is_table = features.formulas[Source::Energy as usize].is_grid(feature.origin);
+    is_table && feature.in_flux && feature.levels.len() <= MOST_BENDS
+}
+
+/// Where a coefficient has a kink, the solution's second derivative jumps.
+fn bend(
+    features: &Features,
+    feature: &Feature,
+    level: f64,
+    mut landmark: Landmark,
+) -> Result<Landmark> {
+    landmark.shapes = Some(Function::new(features.problem.dim(), |x| {
+        let offset = signed(features, &feature.core, level, x);
+        offset * offset.abs()
+    })?);
+    landmark.words += ", where a table has a kink";
+    Ok(landmark)
 }
 
 /// The place in a run of the level whose neighbours are closest, where the change is steepest.
@@ -109,7 +132,9 @@ fn kink(
     mut landmark: Landmark,
 ) -> Result<Option<Landmark>> {
     let (domain, core) = (features.problem.domain(), &feature.core);
-    if matches!(*core, Core::Axis(i) if [domain.lower()[i], domain.upper()[i]].contains(&level)) {
+    let is_face =
+        |i: usize| (level - domain.lower()[i]).min(domain.upper()[i] - level) < domain.skin();
+    if matches!(*core, Core::Axis(i) if is_face(i)) {
         return Ok(None);
     }
     // The levels of other switches that are close by: a thin wall carries a step of the solution.

@@ -56,14 +56,18 @@ impl Flux {
                 let (site, states) = inputs.split_at(2 * dim);
                 let ((x, normal), (state, fixed)) = (site.split_at(dim), states.split_at(width));
                 let (u, w) = (&state[..count], lifting.call(&[site, fixed].concat()));
-                let terms = form.interior(x, u, &state[count..]);
                 let Some(part) = part else {
+                    let terms = form.interior(x, u, &state[count..]);
                     let work: Expr = (0..dim).map(|i| terms.v[k * dim + i] * w[1 + i]).sum();
                     return (terms.a[k] - eigenvalue * u[k]) * w[0] + work;
                 };
                 let [robin, g] = problem.boundary_data(part, x, normal)[k];
                 (chi.call(site)[0] - w[0])
-                    * if is_held(part) { terms.fluxes(normal)[k] } else { g - robin * u[k] }
+                    * if is_held(part) {
+                        form.fluxes([x, normal], u, &state[count..])[k]
+                    } else {
+                        g - robin * u[k]
+                    }
             })
         };
         let boundary = (0..problem.conditions().len()).map(|part| integrand(Some(part)));

@@ -29,9 +29,10 @@ impl Sites {
         u: &Solution,
         step: Option<&Solution>,
     ) -> Result<Self> {
+        let points = u.domain().just_inside(&rule.points, &rule.normals);
         let state = |of: &Solution| -> Result<Vec<f64>> {
             let shape = (rule.weights.len(), of.domain().dim());
-            let x = ArrayView2::from_shape(shape, &rule.points).expect("one row a point");
+            let x = ArrayView2::from_shape(shape, &points).expect("one row a point");
             let (u, du) = (of.evaluate(x)?, of.gradient(x)?);
             let rows = u.outer_iter().zip(du.outer_iter());
             Ok(rows

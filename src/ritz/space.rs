@@ -140,7 +140,8 @@ impl<'a> Space<'a> {
 
     /// The global functions' jets at the chunk's points, laid out as in a [`Table`].
     pub(super) fn global_jets(&self, chunk: &Chunk) -> Vec<f64> {
-        let columns = [Columns::Each(&chunk.points, self.problem.dim())];
+        let points = self.problem.domain().just_inside(&chunk.points, &chunk.normals);
+        let columns = [Columns::Each(&points, self.problem.dim())];
         self.jets.values(chunk.len(), &columns, &self.network.parameters)
     }
 

@@ -47,7 +47,8 @@ impl<'a> Fields<'a> {
         gamma: &[Expr],
         alpha: Expr,
     ) -> (Expr, Variation) {
-        self.term(part, normal, [&self.interior.fluxes(normal), gamma], alpha)
+        let flux = self.setup.form.fluxes([&self.x, normal], &self.u, &self.du);
+        self.term(part, normal, [&flux, gamma], alpha)
     }
 
     /// The same with a penalty of the weight `gamma`, which is Nitsche's term without its flux.

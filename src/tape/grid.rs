@@ -180,7 +180,11 @@ fn cell(axis: &[f64], x: f64) -> usize {
 
 impl Function {
     pub(crate) fn has_grid(&self) -> bool {
-        self.nodes().iter().any(|node| matches!(node.op, Op::Grid(_)))
+        (0..self.nodes().len()).any(|node| self.is_grid(node))
+    }
+
+    pub(crate) fn is_grid(&self, node: usize) -> bool {
+        matches!(self.nodes()[node].op, Op::Grid(_))
     }
 
     /// Says which table, if any, is read off its grid at these `inputs`.

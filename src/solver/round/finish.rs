@@ -1,16 +1,18 @@
 //! The Ritz solve at the end of a round, and its error estimate.
 
-use crate::Result;
 use crate::landmark::place;
 use crate::ritz::{Limits, Trained};
-use crate::solver::survey::data_vanish;
+use crate::solver::survey::{data_vanish, is_convex};
 use crate::solver::{Solver, Verdict};
+use crate::{Error, Result};
 
 /// The Ritz solves earn their work over this many steps, in each dimension. A short run is then
 /// cheap throughout, and the network is trained before the dearest solves.
 const EARNING: [f64; 3] = [800.0, 800.0, 1600.0];
 /// A solve that only judges the network needs to be this much better than it.
 const JUDGE_MARGIN: f64 = 1e-3;
+const BROKEN: &str = "the Ritz solve broke down, so this is the network alone and its error is not known; \
+    remove slivers and surfaces that nearly touch";
 
 impl Solver {
     /// Corrects the `verdict` on the network, and keeps the solve's result if that is what the run
@@ -38,7 +40,15 @@ impl Solver {
             (&network, &verdict.eigenvalues),
             earlier,
             &limits,
-        )?;
+        );
+        let found = match found {
+            Err(Error::Unbounded(_)) if is_convex(&setup.problem)? => {
+                verdict.warnings.push(BROKEN.into());
+                self.state.is_refined = false;
+                return Ok(false);
+            }
+            found => found?,
+        };
         verdict.warnings.extend(found.unresolved.map(|x| format!(
             "the geometry or the data near {} are too intricate to integrate; simplify them there",
             place(setup.problem.domain(), &x)

@@ -19,7 +19,7 @@ use concentration::Concentration;
 use magnitude::Magnitude;
 pub(super) use probe::{Probe, Trial};
 use structure::Structure;
-pub(super) use structure::data_vanish;
+pub(super) use structure::{data_vanish, is_convex};
 
 /// The Dirichlet term's weight in training, in units of stiffness over length.
 const NITSCHE: f64 = 200.0;

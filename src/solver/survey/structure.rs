@@ -62,6 +62,12 @@ impl Structure {
     }
 }
 
+/// Whether intervals prove the energy quadratic and convex.
+pub(in crate::solver) fn is_convex(problem: &Problem) -> Result<bool> {
+    let structure = Structure::of(problem)?;
+    Ok(structure.is_quadratic && structure.is_stable_at(&vec![0.0; problem.components()]))
+}
+
 /// Whether intervals prove the form stationary when the free functions equal their `offsets`.
 pub(in crate::solver) fn data_vanish(problem: &Problem, offsets: &[f64]) -> Result<bool> {
     let (dim, form) = (problem.dim(), Form::unscaled(problem));
