@@ -18,6 +18,7 @@ const _: () = {
         ($($Type:ty),*) => { $(is_shared::<$Type>();)* };
     }
     all!(Domain, Problem, ProblemBuilder, BoundaryPoint, Expr, Vector, Function, Listing);
+    all!(deep_ritz::Outputs, deep_ritz::Quantity, deep_ritz::Landmark, deep_ritz::tape::Grid);
     all!(Settings, Guide, Optimizer, Precision, Schedule, Sequence, Strategy, Values<Settings>);
     all!(Solver, Solution, Reference, Round, Status, Verdict, Error, io::Checkpoint);
     all!(Flow, FlowLayer, FlowShape, Fit, Density, Integral, Integrator, check::Violation);

@@ -38,9 +38,9 @@ fn boundary_residual(file: &ProblemFile) -> f64 {
             let (x, n) = inputs.split_at(dim);
             let ([u, _, flux], data) = (state(file, x), problem.boundary_data(part, x, n));
             let outward = |k: usize| (0..dim).map(|i| flux[k * dim + i] * n[i]).sum::<Expr>();
-            let left = |k: usize| match problem.conditions()[part].is_dirichlet() {
-                true => u[k],
-                false => outward(k) + data[k][0] * u[k],
+            let left = |k: usize| match problem.conditions()[part].is_open(k) {
+                true => outward(k) + data[k][0] * u[k],
+                false => u[k],
             };
             (0..u.len()).map(|k| left(k) - data[k][1]).collect::<Vec<_>>()
         });
@@ -65,7 +65,8 @@ fn each_example_is_solved_by_its_exact_solution() {
         }
         let file = ProblemFile::read(&path).unwrap_or_else(|error| panic!("{error}"));
         assert!(file.text().starts_with("# target: "), "{path:?}");
-        if file.exact().is_some() {
+        // Under a point load the equation holds only in its weak form.
+        if file.exact().is_some() && file.problem().loads().is_empty() {
             let residuals = [interior_residual(&file), boundary_residual(&file)];
             assert!(residuals.iter().all(|&r| r < 1e-7), "{path:?}: {residuals:?}");
             checked += 1;

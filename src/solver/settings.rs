@@ -216,8 +216,8 @@ impl Sizes {
         let (width, blocks, batch, boundary_batch, tolerance, work, ritz_work) = match dim {
             1 => (24, 2, 256, 2, 1e-5, 3e11, 1e11),
             2 => (32, 3, 512, 128, 1e-4, 1e12, 4.5e11),
-            3 => (32, 3, 1024, 256, 4e-4, 1.8e12, 8e11),
-            4..=32 => (32, 3, 1024, 512, 2e-4, 2.6e12, 0.0),
+            3 => (32, 3, 512, 384, 4e-4, 0.9e12, 1.7e11),
+            4..=32 => (32, 3, 1024, 512, 2e-4, 2.2e12, 0.0),
             _ => (64, 2, 1024, 1024, 1e-3, 5e12, 0.0),
         };
         let several = if components > 1 && dim < 3 { 2.5 } else { 1.0 };
@@ -231,7 +231,7 @@ impl Sizes {
             batch: settings.batch.unwrap_or(batch),
             boundary_batch: settings.boundary_batch.unwrap_or(boundary_batch),
             flow: settings.flow.unwrap_or(flow.precision(settings.precision)),
-            first_round: if dim == 3 { 400 } else { 200 },
+            first_round: if dim == 3 { 1000 } else { 200 },
             tolerance: settings.tolerance.unwrap_or(tolerance),
             acceptable: settings.tolerance.unwrap_or(1e-2),
             work: several * effort * work,

@@ -93,3 +93,26 @@ fn a_run_that_diverges_says_so_and_does_not_block_the_folder() {
     desk.write("rod.toml", ROD);
     desk.run("solve rod.toml --out run --steps 5").ends(0, "");
 }
+
+#[test]
+fn outputs_are_reported_and_can_be_asked_of_a_saved_solution() {
+    let desk = Desk::new("outputs");
+    let rod = ROD.replace("source = 2", "source = \"f(x)\"\n[tables]\nf = \"f.csv\"");
+    desk.write("f.csv", "x,f\n0,2\n1,2\n");
+    desk.write("rod.toml", format!("{rod}[outputs]\nmean = {{ integral = \"u\" }}\n"));
+    desk.run("solve rod.toml --out run --steps 20").ends(0, "mean = 1.66666");
+    let mean = &desk.summary("run")["outputs"]["mean"];
+    assert!((mean["value"].as_f64().unwrap() - 1.0 / 6.0).abs() <= mean["error"].as_f64().unwrap());
+    assert!(desk.text("run/report.html").contains("<td>mean</td><td>0.16666"));
+    let again = desk.run("outputs run rod.toml --json").ends(0, "").out;
+    assert_eq!(&serde_json::from_str::<serde_json::Value>(&again).unwrap()["mean"], mean);
+
+    desk.write("rod.toml", format!("{rod}[outputs]\nboth = {{ flux = \"u\" }}\n"));
+    let both = desk.run("outputs run rod.toml").ends(0, "").out;
+    assert!((both.split(' ').nth(2).unwrap().parse::<f64>().unwrap() + 2.0).abs() < 1e-7, "{both}");
+    desk.write("f.csv", "x,f\n0,2\n1,3\n");
+    desk.run("outputs run rod.toml").ends(2, "not the problem that was solved");
+    std::fs::remove_file(desk.path("f.csv")).unwrap();
+    desk.write("points.csv", "0.5\n");
+    assert!((desk.run("eval run points.csv").ends(0, "").rows()[0][1] - 0.25).abs() < 1e-6);
+}

@@ -5,6 +5,7 @@ mod formulas;
 mod limits;
 mod meaning;
 mod properties;
+mod questions;
 mod refusals;
 mod saved;
 mod settings;

@@ -8,7 +8,7 @@ use crate::{Error, Result};
 
 /// The Ritz solves earn their work over this many steps, in each dimension. A short run is then
 /// cheap throughout, and the network is trained before the dearest solves.
-const EARNING: [f64; 3] = [800.0, 800.0, 1600.0];
+const EARNING: [f64; 3] = [800.0, 800.0, 10_000.0];
 /// A solve that only judges the network needs to be this much better than it.
 const JUDGE_MARGIN: f64 = 1e-3;
 const BROKEN: &str = "the Ritz solve broke down, so this is the network alone and its error is not known; \
