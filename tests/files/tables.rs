@@ -152,6 +152,7 @@ fn what_is_wrong_or_ambiguous_is_named_by_its_line() {
         failures.extend((!is_named).then(|| format!("{table:?} gives {outcome:?}")));
     }
     assert!(failures.is_empty(), "{}", failures.join("\n"));
+    assert!(!read(b"x,y\n#DIV/0!,1\n", 2).unwrap_err().contains("comment"));
 }
 
 #[test]
@@ -181,6 +182,17 @@ fn row_labels_are_not_coordinates() {
     assert_eq!(read(b",0,1\n,2,3\n", 2), Ok(vec![0.0, 1.0, 2.0, 3.0]));
     let (values, remarks) = points(b"0,1\n0.5,2.0\n", 2).unwrap();
     assert!(values == [0.0, 1.0, 0.5, 2.0] && remarks.contains("pandas"));
+}
+
+#[test]
+fn a_number_in_a_label_is_no_column() {
+    check(&[
+        ("probe 1\t0.5\t-0.25\nprobe 2\t1\t2.125\n", ""),
+        ("probe 1 ; 0.5 ; -0.25\nprobe 2 ; 1 ; 2.125\n", ""),
+        ("\t0\t1\nprobe 1\t0.5\t-0.25\nprobe 2\t1.0\t2.125\n", ""),
+    ]);
+    let fault = read(b"probe 1\t0.5\t-0.25\n", 3).unwrap_err();
+    assert!(fault.contains("`probe 1`"), "{fault}");
 }
 
 #[test]

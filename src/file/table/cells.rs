@@ -47,13 +47,22 @@ pub fn numbers_in(row: &str, separator: char) -> usize {
 pub fn separator_of(row: &str, is_one_column: bool) -> char {
     if !is_numeric(row) {
         let most = SEPARATORS.into_iter().rev().max_by_key(|&separator| numbers_in(row, separator));
-        return most.unwrap_or(' ');
+        let labelled = ['\t', ';', '|'].into_iter().find(|&other| is_labelled(row, other));
+        return most.filter(|&most| most != ' ').or(labelled).unwrap_or(' ');
     }
     let words = split(row, ' ');
     let are_numbers = words.iter().all(|x| is_number(x) && !x.ends_with(','));
     let has_decimal_commas = are_numbers && (words.len() > 1 || is_one_column && row.contains('"'));
     let is_used = |&separator: &char| row.contains(separator) && !has_decimal_commas;
     [';', '|', ','].into_iter().find(is_used).unwrap_or(' ')
+}
+
+/// Whether `separator` cuts `row` into numbers and labels. A label may end in a number, as
+/// `probe 1` does, which would pass for a column if spaces were the separator.
+fn is_labelled(row: &str, separator: char) -> bool {
+    let is_label = |cell: &str| !cell.split_whitespace().next().is_some_and(is_number);
+    numbers_in(row, separator) > 0
+        && split(row, separator).into_iter().all(|cell| is_number(cell) || is_label(cell))
 }
 
 /// What lies between all separators and quotes.

@@ -35,8 +35,8 @@ pub fn kind(line: &str, separator: char, columns: &[usize]) -> Kind {
     let is_spaced = unmarked(line).starts_with(' ') || separator == ' ' && cells[0].len() == 1;
     let is_row = if columns.contains(&0) {
         let is_ruler = cells.len() == 1 && unmarked(line).is_empty();
-        let is_unmistakable = cells[0].contains(['/', '!', '?']);
-        is_bad_value(0) && !is_ruler && (is_unmistakable || read(&cells) + bad == columns.len())
+        let is_full = read(&cells) + bad == columns.len();
+        is_surely_an_error(cells[0]) || is_bad_value(0) && !is_ruler && is_full
     } else {
         !is_spaced && read(&cells) + bad > 0
     };
@@ -46,6 +46,11 @@ pub fn kind(line: &str, separator: char, columns: &[usize]) -> Kind {
         false if !is_spaced && read(&cells) > 0 => Kind::DisabledRow,
         false => Kind::Comment,
     }
+}
+
+/// Whether `cell` is a spreadsheet's error that no comment resembles.
+pub fn is_surely_an_error(cell: &str) -> bool {
+    is_spreadsheet_error(cell) && cell.contains(['/', '!', '?'])
 }
 
 /// `#N/A`, `#DIV/0!`, `#NV`, `#WERT!` and their like in any language, or the `####` of a narrow

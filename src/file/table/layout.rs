@@ -1,7 +1,7 @@
 //! What separates a table's cells and which of them are read, and reading a row by that.
 
 use super::cells::{count, is_blank, pieces, split};
-use super::comment::{self, Kind, is_marked};
+use super::comment::{self, Kind, is_marked, is_surely_an_error};
 use super::lines::Line;
 use super::number::{Decimals, is_number};
 
@@ -91,7 +91,8 @@ impl Layout {
         self.check_shape(line, &cells, self.decimals.is_point())?;
         for (name, &column) in self.names.iter().zip(&self.columns) {
             let x = self.decimals.read(cells.get(column).unwrap_or(&""), self.separator);
-            let hint = if is_marked(line) { "; a comment needs a space after its #" } else { "" };
+            let may_be_comment = is_marked(line) && !is_surely_an_error(cells[0]);
+            let hint = if may_be_comment { "; a comment needs a space after its #" } else { "" };
             values.push(x.map_err(|why| format!("{name} {why}{hint}"))?);
         }
         Ok(())
