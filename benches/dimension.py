@@ -34,7 +34,9 @@ def cells(dim: int, strategy: str) -> str:
         problem, run = Path(scratch) / "problem.toml", Path(scratch) / "run"
         problem.write_text(PROBLEM.format(dim=dim, strategy=strategy))
         start = time.perf_counter()
-        child = subprocess.Popen([BINARY, "solve", problem, "--out", run], stderr=subprocess.DEVNULL)
+        child = subprocess.Popen(
+            [BINARY, "solve", problem, "--out", run], stderr=subprocess.DEVNULL
+        )
         _, status, usage = os.wait4(child.pid, 0)
         seconds = time.perf_counter() - start
         if status != 0:
@@ -42,11 +44,12 @@ def cells(dim: int, strategy: str) -> str:
         summary = json.loads((run / "summary.json").read_text())
     error = abs(summary["eigenvalues"][0] / (dim + 1) - 1)
     doubt = "" if summary["status"] == "converged" else ", not converged"
-    return f"{error:.1e} | {summary['estimated_error']:.1e}{doubt} | {seconds:.0f} | {usage.ru_maxrss / 1024:.0f}"
+    estimate, megabytes = summary["estimated_error"], usage.ru_maxrss / 1024
+    return f"{error:.1e} | {estimate:.1e}{doubt} | {seconds:.0f} | {megabytes:.0f}"
 
 
 def main() -> None:
-    for dim in map(int, sys.argv[1:] or [2, 5, 10, 30, 100]):
+    for dim in [int(word) for word in sys.argv[1:]] or [2, 5, 10, 30, 100]:
         print("|", dim, "|", " | ".join(cells(dim, own) for own in STRATEGIES), "|", flush=True)
 
 

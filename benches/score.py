@@ -115,7 +115,9 @@ def error_of(problem: Path, run: Path, binary: Path) -> float:
         return against_values(binary, run, text)
     if first.startswith("outputs"):
         pairs = re.findall(r"(\w+) = ([^, ]+)", first)
-        return max(abs(summary["outputs"][name]["value"] / float(value) - 1) for name, value in pairs)
+        return max(
+            abs(summary["outputs"][name]["value"] / float(value) - 1) for name, value in pairs
+        )
     exact = [float(value) for value in first.split("=")[1].split("within")[0].split(",")]
     return max(abs(a / b - 1) for a, b in zip(summary["eigenvalues"], exact, strict=True))
 
@@ -136,20 +138,29 @@ def score(problem: Path, seed: int, steps: int | None, options: argparse.Namespa
         if done.returncode != 0:
             status = "failed: " + " ".join((done.stderr or "").split()[-30:])
             return Score(problem.stem, seed, tenth, status, 1, target, 1, 0, seconds, 0)
-        summary, error = json.loads((run / "summary.json").read_text()), error_of(problem, run, binary)
+        summary, error = (
+            json.loads((run / "summary.json").read_text()),
+            error_of(problem, run, binary),
+        )
         picture = re.search(r"<svg.*?</svg>", (run / "report.html").read_text(), re.DOTALL)
         if options.pictures and picture and not tenth:
             (options.pictures / f"{problem.stem}.svg").write_text(picture[0] + "\n")
     status, estimate, taken = (summary[key] for key in ("status", "estimated_error", "steps"))
     allowed = options.unit * budget(problem, binary)
-    return Score(problem.stem, seed, tenth, status, error, target, estimate, taken, seconds, allowed)
+    return Score(
+        problem.stem, seed, tenth, status, error, target, estimate, taken, seconds, allowed
+    )
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("paths", nargs="+", type=Path)
     parser.add_argument("--seeds", nargs="+", type=int, default=[0])
-    parser.add_argument("--tenth", action="store_true", help="repeat each with a tenth of its steps")
+    parser.add_argument(
+        "--tenth", action="store_true", help="repeat each with a tenth of its steps"
+    )
     parser.add_argument("--csv", type=Path, help="add a row for each run to this file")
     parser.add_argument("--keep", type=Path, help="keep each run in this folder")
     parser.add_argument("--pictures", type=Path, help="keep each report's first picture here")

@@ -77,7 +77,11 @@ def chip() -> Part:
     shape = occ.Box((0, 0, 0), (3, 2, 0.4)) + occ.Box((0.8, 0.6, 0), (1.8, 1.4, 0.9))
     shape.faces[occ.Z < 1e-6].name, shape.faces.Max(occ.Z).name = "cooled", "load"
     for edge in shape.edges:
-        if abs(edge.center.z - 0.4) < 1e-6 and 0.7 < edge.center.x < 1.9 and 0.5 < edge.center.y < 1.5:
+        if (
+            abs(edge.center.z - 0.4) < 1e-6
+            and 0.7 < edge.center.x < 1.9
+            and 0.5 < edge.center.y < 1.5
+        ):
             edge.hpref = 1
             edge.vertices.hpref = 1
     return Part(shape, 0.4, robin=2)
@@ -118,7 +122,9 @@ def solve(name: str, order: int) -> Any:
         form = (2 * mu * ng.InnerProduct(*strains) + lam * ng.div(u) * ng.div(v)) * ng.dx
         load = v[0] * ng.ds("load")
     else:
-        diffusion = mesh.MaterialCF(part.diffusion) if isinstance(part.diffusion, dict) else part.diffusion
+        diffusion = (
+            mesh.MaterialCF(part.diffusion) if isinstance(part.diffusion, dict) else part.diffusion
+        )
         form = diffusion * ng.grad(u) * ng.grad(v) * ng.dx + part.robin * u * v * ng.ds("cooled")
         load = part.source * v * ng.dx + v * ng.ds("load")
     matrix, found = ng.BilinearForm(form, symmetric=True).Assemble().mat, ng.GridFunction(space)
@@ -141,18 +147,26 @@ def write_reference(name: str) -> None:
     coarse, fine = solve(name, order - 1), solve(name, order)
     mesh = fine.space.mesh
     corners = np.array([vertex.point for vertex in mesh.vertices])
-    points = np.random.default_rng(0).uniform(corners.min(0), corners.max(0), (4 * POINTS, mesh.dim))
+    points = np.random.default_rng(0).uniform(
+        corners.min(0), corners.max(0), (4 * POINTS, mesh.dim)
+    )
     points = points.round(5)
     points = points[mesh(*points.T)["nr"] >= 0][:POINTS]
     table = values(fine, points)
     header = ",".join([*"xyz"[: mesh.dim], *"uv"[: table.shape[1]]])
-    np.savetxt(FOLDER / f"{name}.csv", np.c_[points, table], "%.8g", ",", header=header, comments="")
+    np.savetxt(
+        FOLDER / f"{name}.csv", np.c_[points, table], "%.8g", ",", header=header, comments=""
+    )
     print(f"{name}: one order lower differs by {error(values(coarse, points), table):.0e}")
 
 
 def race(name: str) -> None:
     """Prints the default solver's run, then finite elements up to the first that is as good."""
-    command = [sys.executable, FOLDER.parent.parent / "score.py", FOLDER / f"{name}.toml"]
+    command: list[str | Path] = [
+        sys.executable,
+        FOLDER.parent.parent / "score.py",
+        FOLDER / f"{name}.toml",
+    ]
     line = subprocess.run(command, capture_output=True, text=True).stdout
     print(line, end="")
     words, table = line.split(), np.loadtxt(FOLDER / f"{name}.csv", delimiter=",", skiprows=1)
@@ -167,7 +181,9 @@ def race(name: str) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("task", choices=["references", "race"])
     parser.add_argument("parts", nargs="*", default=list(PARTS))
     arguments = parser.parse_args()

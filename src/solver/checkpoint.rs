@@ -70,7 +70,8 @@ impl Solver {
             return None;
         }
         self.last_finite.clone_from(&state.parameters);
-        Some(Self { state, ..self })
+        // Any training set so far is that of the blank run.
+        Some(Self { state, set: Default::default(), ..self })
     }
 
     /// Ends the last round again if the run is at its end, for a checkpoint whose estimates rest on

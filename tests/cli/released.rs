@@ -15,8 +15,8 @@ const RUNS: [&str; 8] = [
     "v1/two-materials",
     "v1/elasticity",
     "v1/drum",
-    "v2/l-shape",
-    "v2/elasticity",
+    "v2/capacitor",
+    "v2/pressure-pipe",
     "v2/helium",
 ];
 
