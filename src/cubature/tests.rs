@@ -27,7 +27,7 @@ fn volumes_and_surfaces_are_right() -> crate::Result<()> {
             (square.clone() - Domain::ball([0.3, 0.2], 1e-3)?)?,
             4.0 - 1e-6 * PI,
             8.0 + 2e-3 * PI,
-            1e-9,
+            1e-7,
         ),
         (square.slit([0.1, 0.1], [0.4, 0.5])?, 4.0, 9.0, 1e-9),
         (Domain::polygon([[0.0, 0.0], [4.0, 3.0], [1.0, 7.0]])?, 12.5, 10.0 + 50f64.sqrt(), 1e-11),

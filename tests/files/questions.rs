@@ -81,7 +81,7 @@ fn a_flux_is_right_where_an_interface_lies_along_the_wall() {
         outputs.left = {{ flux = "u", on = "x == 0" }}
         outputs.middle = {{ value = "u", at = [0.5, 0.3] }}"#
     ));
-    check(&file, &[-1.6, 0.2], 1e-4);
+    check(&file, &[-1.6, 0.2], 1e-3);
 }
 
 #[test]

@@ -10,6 +10,8 @@ use crate::{Error, Problem, Result};
 const FREE: f64 = 1e-12;
 /// The size of the motions, beside the body's, at which a nonlinear energy is as good as quadratic.
 const SMALL: f64 = 1e-7;
+/// Loads at right angles to a motion do up to this share of their work along it, through rounding.
+const ACROSS: f64 = 1e-6;
 
 /// The free motions in words, if the unknowns are a displacement and there are any.
 ///
@@ -45,7 +47,7 @@ pub(super) fn motions(
     }
     // Two fields that are no displacement, such as two temperatures, pay for a turn.
     let is_solid = (dim..count).all(|k| {
-        let mut turn = body.motion(&(0..count).map(|l| f64::from(k == l)).collect::<Vec<_>>());
+        let mut turn = body.basic(k);
         turn.edge.fill(0.0);
         cost(&turn, 0.0).abs() < FREE.sqrt() * stretch
     });
@@ -54,9 +56,12 @@ pub(super) fn motions(
     let (mut free, mut words): (Vec<_>, _) =
         (free.map(|k| vectors.row(k).to_vec()).collect(), Vec::new());
     simplify(&mut free);
+    let size = |pushes: &[Vec<f64>; 2]| pushes.iter().flatten().map(|push| push.abs()).sum::<f64>();
     for weights in &free {
-        let motion = body.describe(problem, weights);
-        if !is_balanced(&probe.pushes(&body.motion(weights))?) {
+        let (motion, pushes) =
+            (body.describe(problem, weights), probe.pushes(&body.motion(weights))?);
+        let loads = (0..count).map(|k| Ok(size(&probe.pushes(&body.basic(k))?)));
+        if size(&pushes) > ACROSS * loads.sum::<Result<f64>>()? && !is_balanced(&pushes) {
             return Err(Error::Problem(format!(
                 "there is no solution: the body can still move rigidly, and the loads make it \
                  {motion}; hold it against that, or balance them"
@@ -100,6 +105,12 @@ impl Body<'_> {
             (spin[(j, i)], spin[(i, j)]) = (weight, -weight);
         }
         spin
+    }
+
+    /// Shift or turn number `k` alone.
+    fn basic(&self, k: usize) -> Trial {
+        let count = self.centre.len() + self.turns.len();
+        self.motion(&(0..count).map(|l| f64::from(k == l)).collect::<Vec<_>>())
     }
 
     fn motion(&self, weights: &[f64]) -> Trial {
