@@ -4,6 +4,7 @@
 //! cell, lines of Gauss points end wherever they meet a wall or another [`Surface`] ([`cut`]), so
 //! an integrand that jumps there is integrated as well as a smooth one.
 
+mod adapt;
 mod cut;
 mod gauss;
 mod surface;

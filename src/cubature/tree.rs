@@ -39,6 +39,15 @@ impl Cell {
         std::array::from_fn(|i| self.sides.get(i).map_or(0.0, |side| side.middle()))
     }
 
+    pub(super) fn halves(&self, axis: usize, at: f64) -> [Self; 2] {
+        [false, true].map(|upper| {
+            let mut half = self.clone();
+            *(if upper { &mut half.sides[axis].lo } else { &mut half.sides[axis].hi }) = at;
+            half.path.push(upper);
+            half
+        })
+    }
+
     pub(super) fn lengths(&self) -> Point {
         std::array::from_fn(|i| self.sides.get(i).map_or(0.0, |side| side.width()))
     }
@@ -53,15 +62,8 @@ impl Layout {
         let root = Cell { sides, surfaces, apex: None, unresolved: false, path: Vec::new() };
         let gradings: Vec<_> = self.gradings.iter().chain(more).collect();
         let (mut pending, mut cells) = (VecDeque::from([(root, gradings)]), Vec::new());
-        while let Some((mut cell, mut gradings)) = pending.pop_front() {
-            self.keep_present(&mut cell);
-            let crossed = cell
-                .surfaces
-                .iter()
-                .any(|&k| self.surfaces[k].wall().is_some() && self.crosses(k, &cell));
-            if !crossed && !domain.holds(&cell.centre()[..dim]) {
-                continue;
-            }
+        while let Some((cell, mut gradings)) = pending.pop_front() {
+            let Some(mut cell) = self.met(cell) else { continue };
             let apexes = gradings.iter().filter(|g| self.is_apex(g, &cell));
             let apexes: Vec<&Grading> = apexes.copied().collect();
             gradings.retain(|g| self.excess(g, &cell).1 > 1.0 || self.is_apex(g, &cell));
@@ -79,15 +81,19 @@ impl Layout {
                 cells.push(cell);
                 continue;
             };
-            for upper in [false, true] {
-                let mut half = cell.clone();
-                *(if upper { &mut half.sides[axis].lo } else { &mut half.sides[axis].hi }) = at;
-                half.path.push(upper);
-                pending.push_back((half, gradings.clone()));
-            }
+            pending.extend(cell.halves(axis, at).map(|half| (half, gradings.clone())));
         }
         cells.sort_by(|a, b| a.path.cmp(&b.path));
         cells
+    }
+
+    /// The cell with only the surfaces that may meet it, unless it lies outside the domain.
+    pub(super) fn met(&self, mut cell: Cell) -> Option<Cell> {
+        self.keep_present(&mut cell);
+        let is_crossing = |&k: &usize| self.surfaces[k].wall().is_some() && self.crosses(k, &cell);
+        let is_met = cell.surfaces.iter().any(is_crossing)
+            || self.domain.holds(&cell.centre()[..self.domain.dim()]);
+        is_met.then_some(cell)
     }
 
     fn is_apex(&self, grading: &Grading, cell: &Cell) -> bool {

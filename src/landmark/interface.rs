@@ -197,7 +197,7 @@ fn kink(
     let is_usable =
         feature.quadric.is_some() || matches!(core, Core::Axis(_)) || !wraps(features, core);
     landmark.inputs.take_if(|_| {
-        !is_usable || !feature.in_flux && (feature.quadric.is_none() || domain.dim() <= 3)
+        !is_usable || !feature.in_flux && (feature.quadric.is_none() || domain.dim() < 3)
     });
     landmark.words += if feature.in_flux {
         ", across which the flux jumps"

@@ -12,6 +12,7 @@ mod measure;
 mod newton;
 mod refine;
 mod residual;
+mod resolve;
 mod rule;
 mod sampled;
 mod space;

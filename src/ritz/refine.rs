@@ -84,10 +84,18 @@ impl Ritz {
         let finer = FINER.iter().filter(|&&own| limits.tolerance < own).count();
         let order = ORDERS[dim - 1] + finer - usize::from(self.integrates_by_parts(landmarks));
         let (mut last_step, mut left) = (f64::INFINITY, vec![0.0; count]);
+        let layers = match self.integrates_by_parts(landmarks) {
+            true => {
+                let cells = (layout, &gradings(layout, &space.units)[..]);
+                self.resolve(cells, network, order, limits.tolerance)?
+            }
+            false => Vec::new(),
+        };
         for index in 0.. {
             let start = Instant::now();
             let gradings = gradings(layout, &space.units);
-            let cubature = layout.rule(&gradings, order + (index + 1) % 2);
+            let cells = [&gradings[..], &layers].concat();
+            let cubature = layout.rule(&cells, order + (index + 1) % 2);
             let scales = |node: &Node| layout.scales(node, &gradings);
             let mut pass = Pass {
                 ritz: self,
@@ -162,7 +170,7 @@ impl Ritz {
             }
             last_energy = pass.energy(&found, &new);
             pass.rule =
-                Rule::of_cubature(problem, &layout.rule(&gradings, ROUGH_ORDERS[dim - 1]), &scales);
+                Rule::of_cubature(problem, &layout.rule(&cells, ROUGH_ORDERS[dim - 1]), &scales);
             let more;
             (more, left) =
                 pass.best_units(&found, (GROWTH * space.len() as f64).max(40.0) as usize);
