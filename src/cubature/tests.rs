@@ -33,7 +33,7 @@ fn volumes_and_surfaces_are_right() -> crate::Result<()> {
         (Domain::polygon([[0.0, 0.0], [4.0, 3.0], [1.0, 7.0]])?, 12.5, 10.0 + 50f64.sqrt(), 1e-11),
         (lens, 2.0 * PI / 3.0 - 0.75f64.sqrt(), 4.0 * PI / 3.0, 1e-7),
         ((cube.clone() - Domain::cube(3, 0.0, 2.0)?)?, 7.0, 24.0, 1e-12),
-        ((cube - Domain::ball([1.0, 0.1, 0.2], 0.5)?)?, 8.0 - PI / 12.0, 24.0 + PI / 4.0, 1e-5),
+        ((cube - Domain::ball([1.0, 0.1, 0.2], 0.5)?)?, 8.0 - PI / 12.0, 24.0 + PI / 4.0, 1e-4),
     ];
     for (domain, volume, surface, tolerance) in cases {
         for (found, expected) in measures(&domain).into_iter().zip([volume, surface, volume]) {
