@@ -40,7 +40,7 @@ def main() -> None:
     ]:
         own = [run for run in runs if run[2] == converged and tenth in (None, run[1])]
         axes.scatter(
-            [run[3] for run in own], [run[4] for run in own], 18, colour, marker, label=label
+            [run[3] for run in own], [run[4] for run in own], 18, colour, marker=marker, label=label
         )
     axes.set(xscale="log", yscale="log", xlim=(LOWEST / 2, 2), ylim=(LOWEST / 2, 2))
     axes.set(xlabel="true error", ylabel="estimated error")
