@@ -10,8 +10,8 @@ const WORST: f64 = 0.3;
 /// The most halvings, as a share of the cells at the start.
 const MOST_HALVINGS: f64 = 0.7;
 
-/// Some integrals, from the nodes inside and those on the boundary.
-pub(crate) type Integrals<'a> = dyn Fn(&[Node], &[Node]) -> Vec<f64> + Sync + 'a;
+/// Some integrals, from the nodes inside and then those on the boundary.
+pub(crate) type Integrals<'a> = dyn Fn(&[Node]) -> Vec<f64> + Sync + 'a;
 
 /// A cell, its integrals by the finer rule, and how far the coarser rule is from them.
 struct Judged {
@@ -32,7 +32,7 @@ impl Layout {
     ) -> Vec<Grading> {
         let lines = [gauss(order), gauss(order + 1)];
         let sum = |cell: &Cell, rule: usize| {
-            integrals(&self.inside(cell, &lines[rule]), &self.edge(cell, &lines[rule]))
+            integrals(&[self.inside(cell, &lines[rule]), self.edge(cell, &lines[rule])].concat())
         };
         let with_sums = |cell: Cell| (sum(&cell, 1), cell);
         let judge = |(sums, cell): (Vec<f64>, Cell)| {

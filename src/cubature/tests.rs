@@ -60,12 +60,12 @@ fn the_energy_of_a_strong_singularity_is_right() -> crate::Result<()> {
 #[test]
 fn adapted_cells_resolve_a_thin_layer() -> crate::Result<()> {
     let (layout, width) = (Layout::new(&Domain::cube(3, 0.0, 1.0)?, &[])?, 0.02);
-    let layer = |inside: &[Node], _: &[Node]| -> Vec<f64> {
+    let layer = |nodes: &[Node]| -> Vec<f64> {
+        let inside = nodes.iter().filter(|node| node.normal == [0.0; 3]);
         let term = |node: &Node| node.weight / ((node.x[1] - 0.41) / width).cosh().powi(2);
-        vec![inside.iter().map(term).sum::<f64>() / (2.0 * width)]
+        vec![inside.map(term).sum::<f64>() / (2.0 * width)]
     };
-    let miss =
-        |gradings: &[Grading]| (layer(&layout.rule(gradings, 3).interior, &[])[0] - 1.0).abs();
+    let miss = |gradings: &[Grading]| (layer(&layout.rule(gradings, 3).interior)[0] - 1.0).abs();
     let mut gradings = vec![Grading::about(&[0.5; 3], 0.125, 0.0)];
     assert!(miss(&gradings) > 1e-2);
     gradings.extend(layout.adapted(&gradings, 3, &layer, 1e-5));

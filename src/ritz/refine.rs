@@ -82,13 +82,17 @@ impl Ritz {
         };
         let (mut nitsche, mut work, mut last_energy) = (NITSCHE, 0.0, 0.0);
         let finer = FINER.iter().filter(|&&own| limits.tolerance < own).count();
-        let order = ORDERS[dim - 1] + finer - usize::from(self.integrates_by_parts(landmarks));
+        let by_parts = self.integrates_by_parts(landmarks);
+        let order = ORDERS[dim - 1] + finer - usize::from(by_parts);
         let (mut last_step, mut left) = (f64::INFINITY, vec![0.0; count]);
-        let layers = match self.integrates_by_parts(landmarks) {
-            true => {
-                let cells = (layout, &gradings(layout, &space.units)[..]);
-                self.resolve(cells, network, order, limits.tolerance)?
-            }
+        let layers = match by_parts {
+            true => self.resolve(
+                layout,
+                &gradings(layout, &space.units),
+                network,
+                order,
+                limits.tolerance,
+            )?,
             false => Vec::new(),
         };
         for index in 0.. {

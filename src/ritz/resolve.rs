@@ -16,7 +16,8 @@ impl Ritz {
     /// residual well enough for the `tolerance`.
     pub(super) fn resolve(
         &self,
-        (layout, more): (&Layout, &[Grading]),
+        layout: &Layout,
+        more: &[Grading],
         network: &Trained,
         order: usize,
         tolerance: f64,
@@ -54,8 +55,8 @@ impl Ritz {
             (0..2 * count).map(sum).collect()
         };
         let (sizes, length) = (sums(&layout.rule(more, 2).interior), layout.domain.diameter());
-        let shares = |inside: &[Node], edge: &[Node]| {
-            let own = sums(&[inside, edge].concat());
+        let shares = |nodes: &[Node]| {
+            let own = sums(nodes);
             (0..count).map(|k| own[2 * k] * length / sizes[2 * k + 1]).collect()
         };
         Ok(layout.adapted(more, order, &shares, SHARE * tolerance))

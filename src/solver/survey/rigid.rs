@@ -55,13 +55,17 @@ pub(super) fn motions(
     let free = (0..count).filter(|&k| is_solid && count > dim && values[k].abs() < FREE);
     let (mut free, mut words): (Vec<_>, _) =
         (free.map(|k| vectors.row(k).to_vec()).collect(), Vec::new());
+    if free.is_empty() {
+        return Ok(None);
+    }
     simplify(&mut free);
     let size = |pushes: &[Vec<f64>; 2]| pushes.iter().flatten().map(|push| push.abs()).sum::<f64>();
+    let loads =
+        (0..count).map(|k| Ok(size(&probe.pushes(&body.basic(k))?))).sum::<Result<f64>>()?;
     for weights in &free {
         let (motion, pushes) =
             (body.describe(problem, weights), probe.pushes(&body.motion(weights))?);
-        let loads = (0..count).map(|k| Ok(size(&probe.pushes(&body.basic(k))?)));
-        if size(&pushes) > ACROSS * loads.sum::<Result<f64>>()? && !is_balanced(&pushes) {
+        if size(&pushes) > ACROSS * loads && !is_balanced(&pushes) {
             return Err(Error::Problem(format!(
                 "there is no solution: the body can still move rigidly, and the loads make it \
                  {motion}; hold it against that, or balance them"
@@ -69,7 +73,7 @@ pub(super) fn motions(
         }
         words.push(motion);
     }
-    Ok((!words.is_empty()).then(|| words.join(", and ")))
+    Ok(Some(words.join(", and ")))
 }
 
 /// Gauss–Jordan elimination from the last column, so that each motion turns about one axis at most.
