@@ -22,12 +22,13 @@ import subprocess
 import sys
 import tempfile
 import time
+import tomllib
 from dataclasses import astuple, dataclass
 from pathlib import Path
 
 BINARY = Path(__file__).parent.parent / "target" / "release" / "deep-ritz"
-# The budgets in units of time: one unknown in at most two dimensions, and anything else.
-SMALL_BUDGET, LARGE_BUDGET = 2, 6
+# The budgets in units of time: one unknown in at most two dimensions, a family, anything else.
+SMALL_BUDGET, FAMILY_BUDGET, LARGE_BUDGET = 2, 12, 6
 
 
 @dataclass
@@ -70,7 +71,8 @@ def evaluate(binary: Path, run: Path, points: list[list[float]]) -> list[list[fl
 def against_table(binary: Path, run: Path, table: Path) -> float:
     """The error over the reference's variation, for all unknowns together."""
     header, *rows = csv.reader(table.read_text().splitlines())
-    axes = [k for k, name in enumerate(header) if name in ("x", "y", "z")]
+    parameters = tomllib.loads(table.with_suffix(".toml").read_text()).get("parameters", {})
+    axes = [header.index(name) for name in ("x", "y", "z", *parameters) if name in header]
     unknowns = [k for k, name in enumerate(header) if k not in axes and "/" not in name]
     found = evaluate(binary, run, [[float(row[k]) for k in axes] for row in rows])
     error = variation = 0.0
@@ -98,6 +100,8 @@ def against_values(binary: Path, run: Path, text: str) -> float:
 def budget(problem: Path, binary: Path) -> int:
     """The units of time that a problem may take."""
     text = subprocess.run([binary, "check", problem], capture_output=True, text=True).stdout
+    if re.search(r"^parameter ", text, re.MULTILINE):
+        return FAMILY_BUDGET
     is_flat = re.search(r"^dimension +[12]$", text, re.MULTILINE)
     is_single = re.search(r"^unknowns +\w+$", text, re.MULTILINE)
     is_several = re.search(r"^eigenvalues the lowest (?!1$)", text, re.MULTILINE)

@@ -105,6 +105,14 @@ pub enum Error {
     /// A checkpoint belongs to another problem, other settings or another model.
     #[cfg(feature = "io")]
     Resume(String),
+    /// One member of a [`Family`](crate::family::Family) cannot be stated or solved.
+    #[non_exhaustive]
+    Member {
+        /// The values of its parameters, in words.
+        at: String,
+        /// What is wrong with it.
+        cause: Box<Error>,
+    },
     /// An error of the caller's own code. See [`Error::custom`].
     Custom(Arc<dyn std::error::Error + Send + Sync>),
 }
@@ -205,6 +213,7 @@ impl fmt::Display for Error {
             Self::Format { path, reason } => write!(f, "cannot load {}: {reason}", path.display()),
             #[cfg(feature = "io")]
             Self::Resume(reason) => write!(f, "cannot resume: {reason}"),
+            Self::Member { at, cause } => write!(f, "for {at}: {cause}"),
             Self::Custom(error) => fmt::Display::fmt(error, f),
             Self::Unbounded(how) => write!(
                 f,
@@ -220,6 +229,7 @@ impl std::error::Error for Error {
         match self {
             #[cfg(feature = "io")]
             Self::Io { cause, .. } => Some(&**cause),
+            Self::Member { cause, .. } => Some(&**cause),
             Self::Custom(error) => Some(&**error),
             _ => None,
         }

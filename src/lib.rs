@@ -18,6 +18,7 @@
 //! | state a problem | [`Domain`], [`Problem`] |
 //! | solve it | [`solve`], or [`Solver`] with [`Settings`] |
 //! | use and judge the result | [`Solution`], [`Outputs`], [`Verdict`], [`Reference`] |
+//! | solve for whole ranges of parameters, and fit them to data | [`family`] |
 //! | differentiate a formula, and look at how | [`tape`] |
 //! | fit a density, or integrate | [`Flow`], [`Density`], [`integrate`] |
 //! | test a flow of your own | [`check`] |
@@ -30,6 +31,7 @@ pub mod check;
 mod cubature;
 mod domain;
 mod error;
+pub mod family;
 #[cfg(feature = "files")]
 pub mod file;
 mod flow;
@@ -107,3 +109,5 @@ mod course {
     #[doc = include_str!("../docs/course/control-variate.md")]
     struct ControlVariate;
 }
+
+pub(crate) fn dbg(name: &str, default: f64) -> f64 { std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default) }

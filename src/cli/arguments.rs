@@ -29,6 +29,7 @@ const CHECK: &str = "Example:
   deep-ritz check plate.toml";
 
 const EVAL: &str = "Columns are found by name (x, y, z or x1, x2, ...), or else taken in order.
+A family needs a column for each parameter too, or its value in --at.
 
 Examples:
   deep-ritz eval plate points.csv > values.csv
@@ -37,6 +38,12 @@ Examples:
 const OUTPUTS: &str = r#"Example:
   printf '[outputs]\ntotal = { integral = "u" }\n' >> plate.toml
   deep-ritz outputs plate plate.toml"#;
+
+const FIT: &str = "The table has the coordinates and a column for each measured unknown.
+
+Examples:
+  deep-ritz fit heater measured.csv
+  deep-ritz fit heater measured.csv --at b=0.5 --json";
 
 const PAPER: &str = "Examples:
   deep-ritz paper peak --out peak
@@ -70,6 +77,9 @@ pub enum Command {
     /// Measure the outputs of a problem file on a saved solution, without solving again
     #[command(after_help = OUTPUTS)]
     Outputs(Outputs),
+    /// Find the parameters of a solved family that best explain measured values
+    #[command(after_help = FIT)]
+    Fit(Fit),
     /// Run an experiment of "Adaptive importance sampling for Deep Ritz", with its settings
     #[command(after_help = PAPER, allow_negative_numbers = true)]
     Paper(Paper),
@@ -117,6 +127,8 @@ pub struct Eval {
     /// Add a column for each partial derivative
     #[arg(long)]
     pub gradient: bool,
+    #[command(flatten)]
+    pub fixed: Fixed,
 }
 
 #[derive(Args)]
@@ -130,6 +142,30 @@ pub struct Outputs {
     /// Write JSON, as under `outputs` in summary.json
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    pub fixed: Fixed,
+}
+
+#[derive(Args)]
+pub struct Fit {
+    /// The folder of a family's run, or its saved solution
+    #[arg(value_name = "DIR")]
+    pub run: PathBuf,
+    /// A table with one measurement a row, or - for standard input
+    #[arg(value_name = "DATA.csv")]
+    pub data: PathBuf,
+    /// Write JSON
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub fixed: Fixed,
+}
+
+#[derive(Args)]
+pub struct Fixed {
+    /// Give parameters of a family these values, as in --at a=0.3,k=2
+    #[arg(long, value_name = "NAME=VALUE", value_delimiter = ',', value_parser = assignment)]
+    pub at: Vec<(String, f64)>,
 }
 
 #[derive(Args)]
@@ -191,6 +227,11 @@ fn steps() -> RangedU64ValueParser<usize> {
 fn experiment() -> impl TypedValueParser<Value = Experiment> {
     let names = Experiment::ALL.iter().map(|experiment| experiment.name());
     PossibleValuesParser::new(names).try_map(|name| name.parse::<Experiment>())
+}
+
+fn assignment(text: &str) -> Result<(String, f64), &'static str> {
+    let read = |(name, value): (&str, &str)| Some((name.trim().into(), value.trim().parse().ok()?));
+    text.split_once('=').and_then(read).ok_or("give a name and a number with a decimal point, such as a=0.3")
 }
 
 fn tolerance(text: &str) -> Result<f64, &'static str> {

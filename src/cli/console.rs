@@ -4,7 +4,6 @@ use std::fmt::Display;
 use std::io::Write;
 use std::time::{Duration, Instant};
 
-use deep_ritz::Solver;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 /// The time between two lines where there is no terminal.
@@ -36,8 +35,7 @@ impl Progress {
         Self { bar, label: label.into(), first: None, last_line: Instant::now(), deadline }
     }
 
-    pub fn update(&mut self, solver: &Solver) {
-        let (step, planned) = (solver.steps(), solver.planned_steps());
+    pub fn update(&mut self, [step, planned]: [usize; 2], state: impl Display) {
         let (first, start) = *self.first.get_or_insert_with(|| (step, Instant::now()));
         if step == first {
             return;
@@ -46,9 +44,7 @@ impl Progress {
         let allowed = self.deadline.map(|end| end.saturating_duration_since(Instant::now()));
         let left = allowed.map_or(f64::INFINITY, |allowed| allowed.as_secs_f64());
         let left = left.min(each * (planned - step) as f64);
-        let (label, energy) = (&self.label, solver.energy());
-        let text =
-            format!("{label}step {step}/{planned}, energy {energy:.4e}, {} left", time(left));
+        let text = format!("{}step {step}/{planned}, {state}, {} left", self.label, time(left));
         if !self.bar.is_hidden() {
             self.bar.set_length((step as f64 + left / each).round() as u64);
             self.bar.set_position(step as u64);

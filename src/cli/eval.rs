@@ -7,24 +7,25 @@ use std::path::Path;
 
 use deep_ritz::file::{Rows, Table, TableError};
 use deep_ritz::ndarray::{Array2, ArrayView2};
-use deep_ritz::{Error, Solution, Status};
+use deep_ritz::Error;
 use rayon::prelude::*;
 
 use crate::arguments::Eval;
 use crate::console::warn;
 use crate::failure::{Failure, Outcome};
-use crate::folder::{CHECKPOINT, SOLUTION};
+use crate::saved::Saved;
 
 /// About how many numbers are written for one batch, and how many rows one thread formats at a time.
 const BATCH: usize = 1 << 16;
 const PIECE: usize = 256;
 
 pub fn run(arguments: &Eval) -> Outcome {
-    let solution = load(&arguments.run)?;
+    let solution = Saved::load(&arguments.run)?.fixing(&arguments.fixed)?;
     let (name, input) = open(&arguments.points)?;
     let wrong = |fault: String| Failure::Input(format!("{name}: {fault}"));
     let unreadable = |error: TableError| wrong(error.to_string());
-    let axes = coordinate_names(solution.domain().dim());
+    let (dim, parameters, mut axes) = (solution.domain().dim(), solution.parameters(), solution.coordinates());
+    axes.extend(parameters.iter().map(|own| own.name().into()));
     let columns = columns(&axes, solution.names(), arguments.gradient);
     let mut table = Table::named(input, &axes, &[]).map_err(unreadable)?;
     let remark = |remark: &String| warn(format_args!("{name}: {remark}"));
@@ -32,6 +33,7 @@ pub fn run(arguments: &Eval) -> Outcome {
     early_remarks.iter().for_each(remark);
 
     let (mut outside, mut singular) = (Tally::default(), Tally::default());
+    let mut beyond = vec![Tally::default(); parameters.len()];
     let (mut header, mut stdout) = (columns.join(",") + "\n", std::io::stdout().lock());
     loop {
         let Rows { lines, values: x, .. } =
@@ -39,7 +41,10 @@ pub fn run(arguments: &Eval) -> Outcome {
         let values = solution.evaluate(x.view()).map_err(|e| wrong(locate(e, &lines, x.view())))?;
         let slopes = gradients(&solution, x.view(), arguments.gradient)?;
         for (k, &line) in lines.iter().enumerate() {
-            outside.count(line, !solution.domain().contains(&x.row(k).to_vec()));
+            outside.count(line, !solution.domain().contains(&x.row(k).to_vec()[..dim]));
+            for (j, tally) in beyond.iter_mut().enumerate() {
+                tally.count(line, !parameters[j].contains(x[[k, dim + j]]));
+            }
             singular.count(line, slopes.row(k).iter().any(|slope| slope.is_nan()));
         }
         for text in [std::mem::take(&mut header)].into_iter().chain(rows([&x, &values, &slopes])) {
@@ -51,29 +56,14 @@ pub fn run(arguments: &Eval) -> Outcome {
     }
     table.remarks().iter().filter(|late| !early_remarks.contains(late)).for_each(remark);
     outside.report(&name, "outside the domain, where the solution means nothing");
+    for (tally, own) in beyond.iter().zip(parameters) {
+        tally.report(&name, &format!("outside the range that was solved, {own}"));
+    }
     singular.report(&name, "where the gradient is not finite, and is written as NaN");
     stdout.flush().map_err(Failure::of_stdout)
 }
 
-/// The solution in a folder or a file. An unfinished run has one in its checkpoint.
-pub fn load(run: &Path) -> Outcome<Solution> {
-    let candidates = [run.into(), run.join(SOLUTION), run.join(CHECKPOINT)];
-    let path = candidates.into_iter().find(|path| path.is_file()).ok_or_else(|| {
-        let name = run.display();
-        Failure::Input(format!("there is no solution in {name}; give the --out folder of a run"))
-    })?;
-    let solution = Solution::load(path)?;
-    let verdict = solution.verdict();
-    if verdict.status != Status::Converged {
-        let (status, steps, error) = (verdict.status, verdict.steps, verdict.estimated_error);
-        warn(format_args!(
-            "the run's status is `{status}` at step {steps}; estimated error {error:.1e}"
-        ));
-    }
-    Ok(solution)
-}
-
-fn open(path: &Path) -> Outcome<(String, Box<dyn Read>)> {
+pub fn open(path: &Path) -> Outcome<(String, Box<dyn Read>)> {
     if path == Path::new("-") {
         return Ok(("standard input".into(), Box::new(std::io::stdin())));
     }
@@ -82,13 +72,7 @@ fn open(path: &Path) -> Outcome<(String, Box<dyn Read>)> {
     Ok((name, Box::new(file)))
 }
 
-/// x, y and z in up to three dimensions, and x1, x2, … in more.
-fn coordinate_names(dim: usize) -> Vec<String> {
-    let name = |i: usize| if dim <= 3 { ["x", "y", "z"][i].into() } else { format!("x{}", i + 1) };
-    (0..dim).map(name).collect()
-}
-
-/// The coordinates, the unknowns, and then the derivatives of each unknown.
+/// The coordinates and any parameters, the unknowns, and then the derivatives of each unknown.
 fn columns(axes: &[String], names: &[String], gradient: bool) -> Vec<String> {
     let derivatives = names.iter().flat_map(|u| axes.iter().map(move |x| format!("d{u}/d{x}")));
     let all = axes.iter().chain(names).cloned().chain(derivatives.filter(|_| gradient));
@@ -100,7 +84,7 @@ fn columns(axes: &[String], names: &[String], gradient: bool) -> Vec<String> {
 }
 
 /// N × md derivatives, if they are `wanted`. A point on a re-entrant corner has none, and gets NaN.
-fn gradients(solution: &Solution, x: ArrayView2<f64>, wanted: bool) -> Outcome<Array2<f64>> {
+fn gradients(solution: &Saved, x: ArrayView2<f64>, wanted: bool) -> Outcome<Array2<f64>> {
     let shape = (x.nrows(), if wanted { solution.names().len() * x.ncols() } else { 0 });
     let mut slopes = Array2::from_elem(shape, f64::NAN);
     let mut pending = Vec::from_iter(wanted.then_some(0..x.nrows()));
@@ -144,7 +128,7 @@ fn locate(error: Error, lines: &[usize], x: ArrayView2<f64>) -> String {
 }
 
 /// How many points share a trait, and the line of the first.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Tally {
     count: usize,
     first: Option<usize>,

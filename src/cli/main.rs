@@ -5,11 +5,14 @@ mod check;
 mod console;
 mod eval;
 mod failure;
+mod family;
+mod fit;
 mod folder;
 mod history;
 mod outputs;
 mod paper;
 mod results;
+mod saved;
 mod solve;
 mod train;
 
@@ -40,6 +43,8 @@ fn run(Arguments { command, threads }: Arguments) -> Outcome {
         Command::Check(arguments) => check::run(&arguments),
         Command::Eval(arguments) => eval::run(&arguments),
         Command::Outputs(arguments) => outputs::run(&arguments),
+        Command::Fit(arguments) => fit::run(&arguments),
         Command::Paper(arguments) => paper::run(&arguments),
     }
 }
+fn report_of(_: &str, _: &deep_ritz::file::ProblemFile, _: &deep_ritz::family::FamilySolution, _: &[deep_ritz::Quantity], _: &[deep_ritz::family::FamilyVerdict]) -> deep_ritz::Result<String> { Ok(String::new()) }

@@ -41,8 +41,23 @@ pub struct Answers(pub Vec<Quantity>);
 
 impl Serialize for Answers {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let answer = |own: &Quantity| serde_json::json!({ "value": own.value, "error": own.error });
-        serializer.collect_map(self.0.iter().map(|own| (&own.name, answer(own))))
+        let answer = |own: &Quantity| {
+            let mut answer = serde_json::json!({ "value": own.value, "error": own.error });
+            if !own.derivatives.is_empty() {
+                answer["derivatives"] = serde_json::json!(ByName(own.derivatives.clone()));
+            }
+            (own.name.clone(), answer)
+        };
+        ByName(self.0.iter().map(answer).collect()).serialize(serializer)
+    }
+}
+
+/// An object whose keys keep their order.
+pub struct ByName<T>(pub Vec<(String, T)>);
+
+impl<T: Serialize> Serialize for ByName<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(name, value)| (name, value)))
     }
 }
 
@@ -112,7 +127,7 @@ pub fn write_diverged(folder: &Path, last: &Solution, history: &History, error: 
 }
 
 /// A picture that cannot be drawn does not fail the run; a file that cannot be written does.
-fn tolerate(name: &str, result: deep_ritz::Result<()>) -> Outcome<bool> {
+pub fn tolerate(name: &str, result: deep_ritz::Result<()>) -> Outcome<bool> {
     match result {
         Ok(()) => Ok(true),
         Err(error @ Error::Io { .. }) => Err(error.into()),

@@ -9,7 +9,8 @@ use deep_ritz::{Quantity, Settings, Solution, Solver};
 use crate::arguments::Solve;
 use crate::check::{explain, reference};
 use crate::console::say;
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
+use crate::saved::Saved;
 use crate::folder::{CHECKPOINT, Folder, Options, remove};
 use crate::history::{Errors, History};
 use crate::results::{self, Summary};
@@ -30,6 +31,11 @@ pub fn run(arguments: &Solve) -> Outcome {
     let options =
         Options { problem, seed, steps, time_limit, tolerance, start, ..Options::default() };
     let Some(mut folder) = Folder::open(&arguments.output, options)? else { return Ok(()) };
+    let title = arguments.problem.file_stem().unwrap_or_default().to_string_lossy();
+    if let Some(family) = file.family() {
+        let deadline = folder.options.time_limit.map(|limit| launch + Duration::from_secs_f64(limit));
+        return crate::family::solve(&title, &file, family, &settings(&file, &folder.options, deadline), &folder);
+    }
     let reference = reference(&file)?;
 
     let stored = if folder.resumes { checkpoint_in(&folder.path)? } else { None };
@@ -45,9 +51,12 @@ pub fn run(arguments: &Solve) -> Outcome {
     let (settings, start) = (settings(&file, &folder.options, deadline), Instant::now());
     let solver = match (&checkpoint, &folder.options.start) {
         (Some(checkpoint), _) => Solver::resume(file.problem(), &settings, checkpoint),
-        (None, Some(earlier)) => {
-            Solver::starting_from(file.problem(), &settings, &crate::eval::load(earlier)?)
-        }
+        (None, Some(earlier)) => match Saved::load(earlier)? {
+            Saved::One(earlier) => Solver::starting_from(file.problem(), &settings, &earlier),
+            Saved::Family(_) => {
+                return Err(Failure::Input("--start names a family; give the run of one problem".into()));
+            }
+        },
         (None, None) => Solver::new(file.problem(), &settings),
     };
     let mut solver = solver.map_err(|error| explain(&file, error))?;
@@ -74,7 +83,6 @@ pub fn run(arguments: &Solve) -> Outcome {
     let solution = sitting.train(&mut solver, &mut history)?;
     say(solution.verdict());
     results::write_run(&folder.path, &solver, &solution, &history)?;
-    let title = arguments.problem.file_stem().unwrap_or_default().to_string_lossy();
     // An output that cannot be measured is reported last, so that the run is not lost.
     let measured = file.outputs().measure(&solution);
     let outputs = measured.clone().unwrap_or_default();

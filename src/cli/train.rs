@@ -33,6 +33,29 @@ pub fn catch_interrupts() -> Outcome {
     ctrlc::set_handler(handler).map_err(|cause| Failure::Other(format!("Ctrl-C: {cause}")))
 }
 
+pub fn is_interrupted() -> bool {
+    INTERRUPTED.load(Ordering::Relaxed)
+}
+
+/// When the next checkpoint is.
+pub struct Saving(Instant);
+
+impl Saving {
+    pub fn new() -> Self {
+        Self(Instant::now() + INTERVAL)
+    }
+
+    /// Calls `save` if it is time to, or `anyway`.
+    pub fn when_due(&mut self, anyway: bool, save: impl FnOnce() -> Outcome) -> Outcome {
+        let now = Instant::now();
+        if anyway || now >= self.0 {
+            save()?;
+            self.0 = Instant::now() + INTERVAL.max(THRIFT * now.elapsed());
+        }
+        Ok(())
+    }
+}
+
 pub type Measure<'a> = dyn Fn(&Solution) -> deep_ritz::Result<Errors> + 'a;
 
 /// One stretch of training.
@@ -70,8 +93,8 @@ impl Sitting<'_> {
     /// Trains, and adds to `history`. A run that diverges leaves its last finite state.
     pub fn train(&self, solver: &mut Solver, history: &mut History) -> Outcome<Solution> {
         let progress = Progress::new(self.label, self.deadline);
-        let due = Instant::now() + INTERVAL;
-        let mut observer = Observer { sitting: self, history, progress, left: self.start, due };
+        let saving = Saving::new();
+        let mut observer = Observer { sitting: self, history, progress, left: self.start, saving };
         let mut outcome = Ok(());
         let solution = solver.run(|solver| {
             outcome = if solver.is_finished() { Ok(()) } else { observer.observe(solver) };
@@ -100,19 +123,16 @@ struct Observer<'a> {
     progress: Progress,
     /// When the solver was last given control.
     left: Instant,
-    /// When the next checkpoint is.
-    due: Instant,
+    saving: Saving,
 }
 
 impl Observer<'_> {
     fn observe(&mut self, solver: &Solver) -> Outcome {
         let ends_round = self.record(solver, None);
-        self.progress.update(solver);
-        let (now, interrupted) = (Instant::now(), INTERRUPTED.load(Ordering::Relaxed));
-        if ends_round || interrupted || now >= self.due {
-            save_checkpoint(self.sitting.folder, solver, self.history)?;
-            self.due = Instant::now() + INTERVAL.max(THRIFT * now.elapsed());
-        }
+        let (steps, interrupted) = ([solver.steps(), solver.planned_steps()], is_interrupted());
+        self.progress.update(steps, format_args!("energy {:.4e}", solver.energy()));
+        let save = || save_checkpoint(self.sitting.folder, solver, self.history);
+        self.saving.when_due(ends_round || interrupted, save)?;
         self.left = Instant::now();
         if interrupted { Err(Failure::Interrupted(solver.steps())) } else { Ok(()) }
     }

@@ -4,6 +4,7 @@ use super::error::Outcome;
 use super::parts::Condition;
 use super::statement::{Equation, Field, Statement};
 use crate::Problem;
+use crate::family::{Parameter, parameter};
 
 pub(super) fn describe(
     statement: &Statement,
@@ -12,7 +13,7 @@ pub(super) fn describe(
 ) -> Outcome<String> {
     let Statement { definitions, domain, periodic, equation, parts, loads, exact } = statement;
     let mut rows = Vec::new();
-    let mut row = |label: &str, text: String| rows.push(format!("{label:<11} {text}\n"));
+    let mut row = |label: &str, text: String| rows.push(line(label, &text));
     row("domain", domain.to_string());
     row("dimension", domain.dim().to_string());
     row("volume", figure(domain.volume()));
@@ -65,6 +66,17 @@ pub(super) fn describe(
         row("let", format!("{name} = {formula}"));
     }
     Ok(rows.concat())
+}
+
+/// The rows that a family adds to the description of its middle member.
+pub(super) fn parameters(parameters: &[Parameter]) -> String {
+    let middle: Vec<_> = parameters.iter().map(|own| own.at(0.5)).collect();
+    let ranges: String = parameters.iter().map(|own| line("parameter", &own.to_string())).collect();
+    ranges + &line("shown for", &parameter::in_words(parameters, &middle))
+}
+
+fn line(label: &str, text: &str) -> String {
+    format!("{label:<11} {text}\n")
 }
 
 fn fields(statement: &Statement) -> impl Iterator<Item = &Field> {

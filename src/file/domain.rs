@@ -123,6 +123,14 @@ fn build(
     arguments: &[Formula],
     span: Span,
 ) -> Outcome<Operand> {
+    for formula in arguments {
+        if let Some(name) = definitions.parameter_in(formula)? {
+            let message = format!(
+                "the domain cannot depend on the parameter `{name}`; move a coefficient or a source instead"
+            );
+            return Err(FileError::at(formula.span(), message));
+        }
+    }
     let known = |x: crate::Expr| x.constant().unwrap_or(f64::NAN);
     let number = |f: &Formula| constant(definitions, "domain", f)?.scalar(f.span()).map(known);
     let point = |f: &Formula| -> Outcome<Vec<f64>> {

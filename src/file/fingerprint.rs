@@ -2,6 +2,7 @@
 
 use super::statement::Statement;
 use crate::Problem;
+use crate::family::Parameter;
 use crate::tape::Function;
 
 pub(super) fn fingerprint(statement: &Statement, problem: &Problem) -> String {
@@ -16,6 +17,12 @@ pub(super) fn fingerprint(statement: &Statement, problem: &Problem) -> String {
         text += &condition.mark();
     }
     format!("{:032x}", digest(&text))
+}
+
+/// From the ranges and the fingerprints of two `members`.
+pub(super) fn of_family(parameters: &[Parameter], members: [&str; 2]) -> String {
+    let ranges: Vec<_> = parameters.iter().map(Parameter::to_string).collect();
+    format!("{:032x}", digest(&format!("{ranges:?} {members:?}")))
 }
 
 /// A digest of each output, from its operation and the digests of its arguments. The order in

@@ -17,6 +17,9 @@ fn place(file: &Entry, error: &Error) -> Option<Span> {
     let entry = match error {
         Error::Setting { name, .. } => setting(file, name),
         Error::Limit { what, .. } if what.contains("flow") => find(file, &["solver", "flow"]),
+        Error::Member { cause, .. } => {
+            return place(file, cause).or_else(|| Some(find(file, &["parameters"])?.span()));
+        }
         Error::Domain(_) => find(file, &["domain"]),
         Error::Diffusion { .. } => equation(&["diffusion"]),
         Error::EmptyBoundaryPart { part } => {

@@ -26,6 +26,7 @@ mod formula;
 mod grids;
 mod locate;
 mod outputs;
+mod parameters;
 mod parts;
 mod settings;
 mod spelling;
@@ -39,6 +40,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use crate::family::{Family, Parameter, parameter};
 use crate::problem::finite_values;
 use crate::tape::Function;
 use crate::{Density, Domain, Error, Outputs, Problem, Sequence, Settings};
@@ -46,11 +48,11 @@ use document::Document;
 pub use domain::parse_domain;
 pub use error::FileError;
 use error::Outcome;
-use statement::Statement;
+use statement::{Common, Statement};
 pub use table::{Rows, Table, TableError};
 
-const KEYS: [&str; 11] = [
-    "domain", "unknowns", "periodic", "exact", "let", "tables", "equation", "load", "boundary",
+const KEYS: [&str; 12] = [
+    "domain", "unknowns", "periodic", "exact", "let", "parameters", "tables", "equation", "load", "boundary",
     "outputs", "solver",
 ];
 
@@ -65,6 +67,8 @@ pub struct ProblemFile {
     description: String,
     fingerprint: String,
     path: Option<PathBuf>,
+    family: Option<Family>,
+    common: Common,
 }
 
 impl ProblemFile {
@@ -105,8 +109,33 @@ impl ProblemFile {
     fn understand(text: &str, folder: &Path) -> Outcome<Self> {
         let document = Document::parse(text)?;
         let table = document.root().table(&KEYS)?;
+        let common = Common::read(&table, folder)?;
+        let Some(entry) = table.get("parameters") else { return Self::with_values(text, &common, &[]) };
+        let parameters = parameters::read(entry)?;
+        let middle: Vec<_> = parameters.iter().map(|own| own.at(0.5)).collect();
+        let mut file = Self::with_values(text, &common, &middle)?;
+        let (own, common) = (text.to_string(), file.common.clone());
+        let member = move |values: &[f64]| {
+            let statement = Document::parse(&own)
+                .and_then(|document| Statement::read(&document.root().table(&KEYS)?, &common, values));
+            statement.map_err(|error| Error::Problem(error.message().into()))?.problem()
+        };
+        let family = Family::new(parameters.clone(), member);
+        file.family = Some(family.map_err(|error| locate::locate(&document.root(), &error))?);
+        let other = file.member(parameter::unremarkable(&parameters))?;
+        file.fingerprint = fingerprint::of_family(&parameters, [&file.fingerprint, &other.fingerprint]);
+        file.description += &describe::parameters(&parameters);
+        Ok(file)
+    }
+
+    /// The one problem that has these `values` for any parameters.
+    fn with_values(text: &str, common: &Common, values: &[f64]) -> Outcome<Self> {
+        let document = Document::parse(text)?;
+        let table = document.root().table(&KEYS)?;
         let locate = |error| locate::locate(&document.root(), &error);
-        let statement = Statement::read(&table, folder)?;
+        let statement = Statement::read(&table, common, values)?;
+        let mut common = common.clone();
+        common.domain = Some(statement.domain.clone());
         let settings = table.get("solver").map_or(Ok(Settings::default()), settings::read)?;
         settings.check(statement.domain.dim()).map_err(locate)?;
         let problem = statement.problem().map_err(locate)?;
@@ -122,10 +151,33 @@ impl ProblemFile {
             fingerprint: fingerprint::fingerprint(&statement, &problem),
             text: text.into(),
             path: None,
+            family: None,
+            common,
             problem,
             settings,
             exact,
         })
+    }
+
+    /// The family that a file with `[parameters]` states. Its other parts, the
+    /// [`problem`](Self::problem) among them, are then those of the middle of every range.
+    pub fn family(&self) -> Option<&Family> {
+        self.family.as_ref()
+    }
+
+    /// The file as if each of its parameters were a constant with one of these `values`.
+    ///
+    /// # Errors
+    /// If there is not one finite value for each, or that problem is refused.
+    pub fn member(&self, values: impl AsRef<[f64]>) -> Result<Self, FileError> {
+        let parameters: &[Parameter] = self.family.as_ref().map_or(&[], Family::parameters);
+        parameter::check_values(parameters, values.as_ref()).map_err(|error| self.locate(error))?;
+        if parameters.is_empty() {
+            return Ok(self.clone());
+        }
+        let member = Self::with_values(&self.text, &self.common, values.as_ref());
+        let member = member.map_err(|error| error.in_text(&self.text).in_file(self.path.as_deref()))?;
+        Ok(Self { path: self.path.clone(), ..member })
     }
 
     /// What to solve. It holds nothing of [`exact`](Self::exact).

@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use super::document::{Entry, Table};
-use super::domain;
+use super::{domain, grids};
+use super::grids::Tabulated;
 use super::error::{FileError, Outcome};
 use super::formula::{Context, Definitions, Formula, constant, coordinate};
 use super::parts::Part;
@@ -52,17 +53,35 @@ pub(super) struct Statement {
     pub exact: Option<Field>,
 }
 
-impl Statement {
+/// What is dear to read, and the same for all values of the parameters.
+#[derive(Clone, Debug)]
+pub(super) struct Common {
+    tables: Vec<Tabulated>,
+    /// Once it is known.
+    pub domain: Option<Domain>,
+}
+
+impl Common {
     /// The files of tables are looked for in `folder`.
     pub fn read(file: &Table, folder: &Path) -> Outcome<Self> {
-        let definitions = definitions(file, folder)?;
+        let entries = file.get("tables").map_or(Ok(Vec::new()), Entry::entries)?;
+        let tables = entries.iter().map(|entry| grids::read(entry, folder));
+        Ok(Self { tables: tables.collect::<Outcome<_>>()?, domain: None })
+    }
+}
+
+impl Statement {
+    /// For these `values` of the parameters.
+    pub fn read(file: &Table, common: &Common, values: &[f64]) -> Outcome<Self> {
+        let definitions = definitions(file, common, values)?;
         let Some(entry) = file.get("domain") else {
             let example = "domain = \"box([0, 0], [1, 1])\"";
             let message = format!("`domain` is missing; put {example} above the first table");
             return Err(FileError::at(&(0..0), message));
         };
         let end = entry.span().end;
-        let domain = domain::read(&definitions, &entry.characters()?, end - 1..end)?;
+        let read = || domain::read(&definitions, &entry.characters()?, end - 1..end);
+        let domain = common.domain.clone().map_or_else(read, Ok)?;
         definitions.check_names(domain.dim())?;
         definitions.check_lets(&domain)?;
 
@@ -118,18 +137,25 @@ impl Statement {
     }
 }
 
-fn definitions(file: &Table, folder: &Path) -> Outcome<Definitions> {
-    let lets = file.get("let").map_or(Ok(Vec::new()), Entry::entries)?;
-    let tables = file.get("tables").map_or(Ok(Vec::new()), Entry::entries)?;
-    let tables = tables.iter().map(|entry| Ok((entry, super::grids::read(entry, folder)?)));
-    let tables: Vec<_> = tables.collect::<Outcome<_>>()?;
+fn definitions(file: &Table, common: &Common, values: &[f64]) -> Outcome<Definitions> {
+    let entries = |key| file.get(key).map_or(Ok(Vec::new()), Entry::entries);
+    let (lets, tables) = (entries("let")?, entries("tables")?);
+    let tables = tables.iter().zip(common.tables.clone()).collect();
+    let parameters: Vec<_> = entries("parameters")?.into_iter().zip(values.iter().copied()).collect();
     let Some(entry) = file.get("unknowns") else {
-        return Definitions::new(&[("u", 0..0)], &lets, tables);
+        return Definitions::new(&[("u", 0..0)], &lets, &parameters, tables);
     };
     let items = entry.items();
     check_unknowns("unknowns", items.len()).map_err(|error| entry.error(error))?;
     let names = items.iter().map(|item| Ok((item.string()?, item.span())));
-    Definitions::new(&names.collect::<Outcome<Vec<_>>>()?, &lets, tables)
+    Definitions::new(&names.collect::<Outcome<Vec<_>>>()?, &lets, &parameters, tables)
+}
+
+/// A number, or a formula of numbers alone.
+pub(super) fn plain_number(entry: &Entry) -> Outcome<f64> {
+    let none = Definitions::default();
+    let value = constant(&none, entry.key, &none.formula(entry)?)?.scalar(&entry.span())?;
+    value.constant().filter(|x| x.is_finite()).ok_or_else(|| entry.expected("a finite number"))
 }
 
 /// Refuses the later of two keys that exclude each other.

@@ -9,6 +9,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::{Fault, digest, failure, write_atomically};
+use crate::optimizer::Descent;
 use crate::tape::Layer;
 use crate::{Error, Result};
 
@@ -41,6 +42,16 @@ impl Tensors {
 
     pub(super) fn get(&self, name: &str) -> Result<&[f64], Fault> {
         self.0.get(name).map(|(_, values)| &values[..]).ok_or(format!("`{name}` is missing"))
+    }
+
+    /// Overwrites the arrays of an optimiser with those of their names.
+    pub(super) fn restore(&self, descent: &mut Descent) -> Result<(), Fault> {
+        let mut fault = None;
+        descent.visit(&mut |name, values| match self.get(name) {
+            Ok(stored) if stored.len() == values.len() => values.copy_from_slice(stored),
+            _ => fault = Some(format!("the optimiser's `{name}` is missing or has another size")),
+        });
+        fault.map_or(Ok(()), Err)
     }
 
     /// Stores layer k as `prefix.k.weight`, inputs × outputs, and `prefix.k.bias`.

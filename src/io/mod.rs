@@ -7,6 +7,7 @@
 mod archive;
 mod atomic;
 mod checkpoint;
+mod family;
 mod flow;
 mod mesh;
 mod origin;

@@ -17,9 +17,8 @@ pub(super) struct Origin {
     release: String,
     /// A hash of the domain and of every recorded function.
     problem: String,
-    /// Every setting, and the names of those that were not at that release's default.
-    settings: Table,
-    given: Vec<String>,
+    #[serde(flatten)]
+    asked: Given,
     /// The settings with the automatic sizes filled in.
     decided: Table,
     /// x ↦ the free functions. In format version 1 it is x ↦ u, and there are no constants.
@@ -27,14 +26,19 @@ pub(super) struct Origin {
     constants: Option<Constants>,
 }
 
+/// Every setting, and the names of those that were not at that release's default.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Given {
+    settings: Table,
+    given: Vec<String>,
+}
+
 impl Origin {
     pub(super) fn of(solver: &Solver) -> Self {
-        let settings = table(solver.settings());
         Self {
             release: env!("CARGO_PKG_VERSION").into(),
             problem: fingerprint(solver.problem()),
-            given: given(&settings),
-            settings,
+            asked: Given::of(solver.settings()),
             decided: table(&solver.decided_settings()),
             model: Graph::of(&solver.ansatz().free),
             constants: Some(solver.ansatz().constants.clone()),
@@ -53,7 +57,7 @@ impl Origin {
         if fingerprint(problem) != self.problem {
             return Err(Error::Resume("the problem has changed since the checkpoint".into()));
         }
-        self.check_settings(&table(settings))?;
+        self.asked.check(settings)?;
         // A setting that the checkpoint's release did not have is taken as it is now.
         let read = |stored: &Table| {
             let merged: Table = table(settings).into_iter().chain(stored.clone()).collect();
@@ -71,7 +75,7 @@ impl Origin {
                 constants: Solver::surveyed(problem, &stored)?,
             },
         };
-        Ok(Solver::blank(problem, &stored, ansatz)?.asked_for(read(&self.settings)?))
+        Ok(Solver::blank(problem, &stored, ansatz)?.asked_for(read(&self.asked.settings)?))
     }
 
     fn build(&self, graph: &Graph) -> Result<Function> {
@@ -102,8 +106,17 @@ impl Origin {
             Error::Resume("the checkpoint's model does not end in the problem's transform".into())
         })
     }
+}
 
-    fn check_settings(&self, now: &Table) -> Result<()> {
+impl Given {
+    pub(super) fn of(settings: &Settings) -> Self {
+        let settings = table(settings);
+        Self { given: given(&settings), settings }
+    }
+
+    /// Succeeds if the `settings` ask for the same.
+    pub(super) fn check(&self, settings: &Settings) -> Result<()> {
+        let now = &table(settings);
         let names = given(now).into_iter().chain(self.given.iter().cloned());
         let mut changed = names.filter(|name| {
             now.get(name) != self.settings.get(name) && self.settings.contains_key(name)
@@ -130,7 +143,7 @@ fn given(settings: &Table) -> Vec<String> {
     settings.keys().filter(|&name| settings.get(name) != defaults.get(name)).cloned().collect()
 }
 
-fn fingerprint(problem: &Problem) -> String {
+pub(super) fn fingerprint(problem: &Problem) -> String {
     let functions: Vec<_> = problem.functions().map(Graph::of).collect();
     let dirichlet: Vec<_> = problem.conditions().iter().map(|part| part.is_dirichlet()).collect();
     let domain = problem.domain();

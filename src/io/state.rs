@@ -99,12 +99,8 @@ impl StoredState {
 
     /// The state, with the optimiser's layout, the flow's shape and the domain of a `fresh` one.
     pub(super) fn build(&self, tensors: &Tensors, fresh: &State) -> Result<State, Fault> {
-        let (mut descent, mut fault) = (fresh.descent.clone(), None);
-        descent.visit(&mut |name, values| match tensors.get(name) {
-            Ok(stored) if stored.len() == values.len() => values.copy_from_slice(stored),
-            _ => fault = Some(format!("the optimiser's `{name}` is missing or has another size")),
-        });
-        fault.map_or(Ok(()), Err)?;
+        let mut descent = fresh.descent.clone();
+        tensors.restore(&mut descent)?;
         let round = |(mixture, verdict): &(Mixture, StoredVerdict)| {
             Ok(Round { density: mixture.build(tensors, fresh)?, verdict: verdict.build()? })
         };

@@ -104,6 +104,12 @@ impl Landmark {
         &self.point
     }
 
+    /// If the solution grows like a power of the distance from it: each axis across it, and its place.
+    pub(crate) fn apex(&self) -> Option<Vec<(usize, f64)>> {
+        let Grading { size, .. } = self.gradings.iter().find(|own| own.exponent.is_some())?;
+        Some(self.point.iter().copied().enumerate().filter(|own| size[own.0].is_finite()).collect())
+    }
+
     /// About how far `x` is from it, in units of `scale` along each axis.
     pub(crate) fn distance(&self, x: &[f64], scale: &[f64]) -> f64 {
         match &self.locus {
@@ -204,7 +210,7 @@ impl Landmarks {
 }
 
 /// `x` to four significant digits.
-fn figure(x: f64) -> String {
+pub(crate) fn figure(x: f64) -> String {
     let rounded: f64 = format!("{x:.3e}").parse().unwrap_or(x);
     if rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs()) {
         (rounded + 0.0).to_string()

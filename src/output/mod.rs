@@ -64,6 +64,9 @@ pub struct Quantity {
     /// An estimate of how far that is from the true one, through the solution's error and the
     /// quadrature's. It is not a bound. It is infinite where a feature may have been missed.
     pub error: f64,
+    /// For a [family](crate::family::FamilySolution::measure), each parameter's name and the
+    /// derivative by it.
+    pub derivatives: Vec<(String, f64)>,
 }
 
 impl Outputs {
@@ -216,6 +219,7 @@ fn refusal(name: &str, fault: &str) -> Error {
 
 impl fmt::Display for Quantity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} = {:.8e} ± {:.1e}", self.name, self.value, self.error)
+        write!(f, "{} = {:.8e} ± {:.1e}", self.name, self.value, self.error)?;
+        self.derivatives.iter().try_for_each(|(name, slope)| write!(f, "; d/d{name} = {slope:.3e}"))
     }
 }

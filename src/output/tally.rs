@@ -183,7 +183,7 @@ impl<'a> Tally<'a> {
         };
         let moved = self.sensitivity(factor, &|change| (sum(&covers[0], change) - sums[0]).abs());
         let error = Some(quadrature + moved).filter(|error| !error.is_nan() && !self.is_doubtful);
-        Ok(Quantity { name: output.name.clone(), value, error: error.unwrap_or(f64::INFINITY) })
+        Ok(Quantity { name: output.name.clone(), value, error: error.unwrap_or(f64::INFINITY), derivatives: Vec::new() })
     }
 
     /// How far an output `moves` with the solution's error, taken as `factor` times the estimate.

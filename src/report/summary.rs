@@ -27,7 +27,7 @@ pub(super) fn verdict(
 
 /// Each output, to the digits that its error leaves.
 pub(super) fn outputs(page: &mut Page, outputs: &[Quantity]) {
-    let row = |Quantity { name, value, error }: &Quantity| match error.is_finite() {
+    let row = |Quantity { name, value, error, .. }: &Quantity| match error.is_finite() {
         true => {
             vec![name.clone(), rounded(*value, error.max(1e-9 * value.abs())), scientific(*error)]
         }

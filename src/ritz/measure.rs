@@ -6,17 +6,18 @@ use super::rule::{Chunk, Rule};
 use crate::form::Measure;
 use crate::linear::Matrix;
 use crate::tape::{Columns, Function, Precision, Program, grad};
-use crate::{Expr, Result};
+use crate::{Domain, Expr, Result};
 
 /// The jets of any function on a rule.
-pub(super) fn jets(trained: &Trained, rule: &Rule) -> Result<Jets> {
+pub(super) fn jets(trained: &Trained, domain: &Domain, rule: &Rule) -> Result<Jets> {
     let (function, dim) = (&trained.function, trained.function.inputs());
     let jets = Function::new(dim, |x| -> Vec<Expr> {
         function.call(x).iter().flat_map(|&u| [vec![u], grad(u, x).to_vec()].concat()).collect()
     })?;
     let program = Program::new(&jets, Precision::F64);
     Ok(rule.map(|_, chunk| {
-        program.values(chunk.len(), &[Columns::Each(&chunk.points, dim)], &trained.parameters)
+        let points = domain.just_inside(&chunk.points, &chunk.normals);
+        program.values(chunk.len(), &[Columns::Each(&points, dim)], &trained.parameters)
     }))
 }
 

@@ -41,6 +41,8 @@ pub(crate) struct Limits {
     pub coefficients: usize,
     pub work: f64,
     pub deadline: Option<Instant>,
+    /// Whether the larger space's solution is wanted, though its error is only known to be less.
+    pub keeps_larger: bool,
 }
 
 pub(crate) struct Refined {
@@ -110,7 +112,7 @@ impl Ritz {
             };
             let first = earlier
                 .filter(|_| index == 0 && !self.is_quadratic)
-                .map(|earlier| jets(earlier, &pass.rule))
+                .map(|earlier| jets(earlier, problem.domain(), &pass.rule))
                 .transpose()?;
             let mut found = pass.minimise(&last, first, 0.03 * limits.tolerance)?;
             let [old, new, own] =
@@ -143,7 +145,7 @@ impl Ritz {
                 || work + dearer * pass.work > limits.work
                 || is_late;
             let is_enough = (SAFETY * step).max(whole) <= limits.tolerance && !is_slow;
-            let keeps_smaller = is_enough || index > 1 && step > SAFETY * last_step;
+            let keeps_smaller = is_enough && !limits.keeps_larger || index > 1 && step > SAFETY * last_step;
             // Steps that fall by q add up to q/(1 − q) of the last.
             let rest = (step / (last_step - step).max(0.0)).clamp(1.0, SAFETY);
             let error = (step * if is_slow { rest } else { SAFETY }).max(whole).max(ROUNDING);

@@ -18,6 +18,7 @@ const AT_ONCE: usize = 32;
 /// drown the soft modes in rounding.
 const SLIVER: f64 = 1e-3;
 
+#[derive(Clone)]
 pub(super) struct Rule {
     pub chunks: Vec<Chunk>,
 }

@@ -282,7 +282,10 @@ fn global(ritz: &Ritz, landmarks: &Landmarks, network: &Trained, x: &[Expr]) -> 
     // A hidden unit is of use with the factor that the head has.
     let first = (0..opened.head.rows()).map(|row| Expr::from(f64::from(row == 0)).narrow());
     let first = Expr::stack(&first.collect::<Vec<_>>());
-    let factor = forward(&[(opened.head, first)], &opened.outputs)[0];
+    let factor = match opened.hidden[..] {
+        [] => 0.0.into(),
+        _ => forward(&[(opened.head, first)], &opened.outputs)[0],
+    };
     if let Some(&degree) = DEGREES.get(x.len() - 1) {
         let all = polynomials(&y, degree).into_iter();
         let new = all.filter(|own| own.0 >= 2 || ritz.wall.is_some());

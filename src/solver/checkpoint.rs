@@ -1,6 +1,6 @@
 //! What a checkpoint reads from a run, and how a run takes up a stored [`Ansatz`] and [`State`].
 
-use super::plan::Clock;
+use super::plan::{Clock, is_on_plan};
 use super::setup::{Engine, Setup};
 use super::survey::Survey;
 use super::{Ansatz, Constants, Settings, Solver, State};
@@ -65,7 +65,8 @@ impl Solver {
         if !(fits
             && state.parameters.len() == count
             && self.fits_moments(&state)
-            && is_on_plan(&state))
+            && !(state.between_rounds && state.rounds.is_empty())
+&& is_on_plan(state.step, &state.lengths, state.rounds.len()))
         {
             return None;
         }
@@ -90,16 +91,4 @@ impl Solver {
         let summed = self.gradient(&batch, 0.0).outputs.len() - 1;
         state.moments.len() == if state.step == 0 { 0 } else { summed }
     }
-}
-
-/// Whether the step lies in the round after those that are over, or at the end of the last.
-fn is_on_plan(State { step, lengths, rounds, between_rounds, .. }: &State) -> bool {
-    if *between_rounds && rounds.is_empty() {
-        return false;
-    }
-    let total = |lengths: &[usize]| lengths.iter().try_fold(0usize, |sum, &n| sum.checked_add(n));
-    let start = lengths.get(..rounds.len()).and_then(total);
-    let done = start.and_then(|start| step.checked_sub(start));
-    let room = lengths.get(rounds.len()).copied().unwrap_or(1);
-    total(lengths).is_some() && !lengths.contains(&0) && done.is_some_and(|done| done < room)
 }

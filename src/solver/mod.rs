@@ -8,6 +8,8 @@ mod bench;
 mod checkpoint;
 mod constraint;
 mod deliver;
+mod direct;
+mod evaluator;
 mod fields;
 mod inspect;
 mod loss;
@@ -34,7 +36,13 @@ use crate::sampling::Sample;
 use crate::{Density, Landmark, Problem, Result, Strategy};
 #[cfg(feature = "io")]
 pub(crate) use ansatz::{Ansatz, Constants};
+pub(crate) use ansatz::coordinates;
 use batch::Batch;
+pub(crate) use direct::{Direct, Solved};
+pub(crate) use evaluator::Evaluator;
+#[cfg(feature = "io")]
+pub(crate) use plan::is_on_plan;
+pub(crate) use plan::{growing, shorten};
 use plan::Clock;
 pub use reference::Reference;
 pub use round::Round;

@@ -51,7 +51,7 @@ impl Solver {
 /// Rounds of growing length that add up to `total`. The `first` is shorter if the whole run is short.
 ///
 /// Each ends with the rate near 0, so each leaves a finished solution.
-pub(super) fn growing(first: usize, total: usize) -> Vec<usize> {
+pub(crate) fn growing(first: usize, total: usize) -> Vec<usize> {
     let (mut lengths, mut next, mut left) = (Vec::new(), first.min(total / (GROWTH + 1)), total);
     while next >= 10 && left >= GROWTH * next {
         lengths.push(next);
@@ -64,10 +64,19 @@ pub(super) fn growing(first: usize, total: usize) -> Vec<usize> {
 /// Shortens the plan, whose `round` has `done` steps behind it, to `affordable` more steps.
 ///
 /// A round at its start takes all that is left if the next would be no longer than itself.
-fn shorten(lengths: &mut Vec<usize>, round: usize, done: usize, affordable: usize) {
+pub(crate) fn shorten(lengths: &mut Vec<usize>, round: usize, done: usize, affordable: usize) {
     let (planned, own) = (lengths[round..].iter().sum::<usize>() - done, lengths[round] - done);
     if planned > affordable && (affordable < own || done == 0 && affordable < 2 * own) {
         lengths.truncate(round);
         lengths.push(done + affordable.max(1));
     }
+}
+
+/// Whether the `step` lies in the round after those that are `over`, or at the end of the last.
+#[cfg(feature = "io")]
+pub(crate) fn is_on_plan(step: usize, lengths: &[usize], over: usize) -> bool {
+    let total = |lengths: &[usize]| lengths.iter().try_fold(0usize, |sum, &n| sum.checked_add(n));
+    let done = lengths.get(..over).and_then(total).and_then(|start| step.checked_sub(start));
+    let room = lengths.get(over).copied().unwrap_or(1);
+    total(lengths).is_some() && !lengths.contains(&0) && done.is_some_and(|done| done < room)
 }

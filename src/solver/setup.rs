@@ -1,6 +1,6 @@
 //! What stays the same throughout a run: the form, the landmarks, the ansatz and their programs.
 
-use super::ansatz::Ansatz;
+use super::ansatz::{Ansatz, Constants};
 use super::loss::Losses;
 use super::meter::Meter;
 use super::settings::Sizes;
@@ -50,10 +50,9 @@ impl Setup {
     ) -> Result<Self> {
         let (constants, length) = (&ansatz.constants, survey::length(problem));
         landmarks.add_spots(problem, &constants.spots)?;
-        let slopes = constants.scales.iter().map(|scale| scale / length).collect();
         Ok(Self {
             problem: problem.clone(),
-            form: Form::new(problem, constants.stiffness.clone(), slopes),
+            form: form(problem, constants),
             model: Function::new(problem.dim(), |x| problem.transformed(x, &ansatz.free.call(x)))?,
             sizes: Sizes::new(settings, problem.dim(), problem.components()),
             volume: problem.domain().volume(),
@@ -77,32 +76,36 @@ impl Setup {
 
     /// x ↦ the weight of the squared error, if the energy is weighted.
     pub(super) fn importance(&self) -> Result<Option<Function>> {
-        let constants = &self.ansatz.constants;
-        constants.is_weighted.then(|| self.form.weight(constants.offsets[0])).transpose()
+        Ok(norm(&self.form, &self.ansatz.constants)?.importance)
     }
+}
 
-    fn norm(&self) -> Result<Norm> {
-        let (constants, count) = (&self.ansatz.constants, self.problem.unknowns().len());
-        let floor = |k: usize, l: usize| match !constants.has_data[k]
-            && k != l
-            && constants.groups[k] == constants.groups[l]
-        {
-            true => LEAST_SHARE * (constants.stiffness[l] / constants.stiffness[k]).sqrt(),
-            false => 0.0,
-        };
-        Ok(Norm {
-            importance: self.importance()?,
-            floors: (0..count).map(|k| (0..count).map(|l| floor(k, l)).collect()).collect(),
-            least_eigenvalue: constants.stiffness[0] / self.length.powi(2),
-        })
-    }
+pub(super) fn form(problem: &Problem, constants: &Constants) -> Form {
+    let slopes = constants.scales.iter().map(|scale| scale / survey::length(problem)).collect();
+    Form::new(problem, constants.stiffness.clone(), slopes)
+}
+
+pub(super) fn norm(form: &Form, constants: &Constants) -> Result<Norm> {
+    let count = form.problem().unknowns().len();
+    let floor = |k: usize, l: usize| match !constants.has_data[k]
+        && k != l
+        && constants.groups[k] == constants.groups[l]
+    {
+        true => LEAST_SHARE * (constants.stiffness[l] / constants.stiffness[k]).sqrt(),
+        false => 0.0,
+    };
+    Ok(Norm {
+        importance: constants.is_weighted.then(|| form.weight(constants.offsets[0])).transpose()?,
+        floors: (0..count).map(|k| (0..count).map(|l| floor(k, l)).collect()).collect(),
+        least_eigenvalue: constants.stiffness[0] / survey::length(form.problem()).powi(2),
+    })
 }
 
 impl Engine {
     pub(super) fn new(setup: Setup, settings: &Settings) -> Result<Self> {
         let (losses, constants) = (Losses::new(&setup, settings)?, &setup.ansatz.constants);
         let meter = Meter::new(&setup, settings, losses.has_control())?;
-        let ritz = Ritz::new(&setup.form, &constants.floating, &constants.offsets, setup.norm()?)?;
+        let ritz = Ritz::new(&setup.form, &constants.floating, &constants.offsets, norm(&setup.form, constants)?)?;
         Ok(Self { head: setup.ansatz.network().head(), setup, losses, meter, ritz })
     }
 

@@ -151,6 +151,28 @@ impl Function {
         self.nodes() == other.nodes() && self.output_ids() == other.output_ids()
     }
 
+    /// Whether they are the same formula, but for the values of its [`constants`](Self::constants).
+    pub(crate) fn is_alike(&self, other: &Self) -> bool {
+        let alike = |(a, b): (&Node, &Node)| {
+            a == b || matches!((&a.op, &b.op), (Op::Constant(_), Op::Constant(_)))
+        };
+        self.output_ids() == other.output_ids() && self.nodes().iter().zip(other.nodes()).all(alike)
+    }
+
+    pub(crate) fn constants(&self) -> Vec<f64> {
+        let value = |node: &Node| match node.op {
+            Op::Constant(bits) => Some(f64::from_bits(bits)),
+            _ => None,
+        };
+        self.nodes().iter().filter_map(value).collect()
+    }
+
+    /// As [`call`](Self::call), with other `constants`.
+    pub(crate) fn call_with(&self, x: &[Expr], constants: &[Expr]) -> Vec<Expr> {
+        let values = self.copy_with(x, constants);
+        self.0.outputs.iter().map(|&id| values[id]).collect()
+    }
+
     /// As [`call`](Self::call), for a function with one network in it, whose inside is shown too.
     pub(crate) fn call_network(&self, x: &[Expr]) -> Opened {
         let (values, nodes) = (self.copy(x), self.nodes());
@@ -167,12 +189,17 @@ impl Function {
 
     /// Records every node anew. Constant inputs are folded through the simple operations.
     pub(super) fn copy(&self, x: &[Expr]) -> Vec<Expr> {
+        self.copy_with(x, &[])
+    }
+
+    fn copy_with(&self, x: &[Expr], constants: &[Expr]) -> Vec<Expr> {
+        let mut constants = constants.iter().copied();
         let mut values: Vec<Expr> = Vec::with_capacity(self.nodes().len());
         for Node { op, arguments, rows, kind } in self.nodes() {
             let a: Vec<_> = arguments.iter().map(|&id| values[id]).collect();
             let value = match op {
                 Op::Input(i) => x[*i],
-                Op::Constant(bits) => f64::from_bits(*bits).into(),
+                Op::Constant(bits) => constants.next().unwrap_or(f64::from_bits(*bits).into()),
                 Op::Variable(_) => a[0],
                 Op::Cast => cast(a[0], *kind),
                 Op::Unary(f) if *rows == 1 => f.of(a[0]),

@@ -14,6 +14,8 @@ const MOST_LETS: usize = 10_000;
 pub struct Definitions {
     names: Names,
     pub(super) lets: Vec<Formula>,
+    /// The `let`s that are parameters.
+    parameters: std::ops::Range<usize>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -24,9 +26,11 @@ enum Visit {
 }
 
 impl Definitions {
+    /// Each of the `parameters` becomes a `let` with its value, after the others.
     pub fn new(
         unknowns: &[(&str, Span)],
         lets: &[Entry],
+        parameters: &[(Entry, f64)],
         tables: Vec<(&Entry, Tabulated)>,
     ) -> Outcome<Self> {
         if let Some(extra) = lets.get(MOST_LETS) {
@@ -34,7 +38,8 @@ impl Definitions {
         }
         let mut definitions = Self::default();
         definitions.names.unknowns = unknowns.len();
-        let keys = lets.iter().map(|entry| (entry.key, &entry.key_span));
+        let keys = lets.iter().chain(parameters.iter().map(|own| &own.0));
+        let keys = keys.map(|entry| (entry.key, &entry.key_span));
         for (name, span) in unknowns.iter().map(|(name, span)| (*name, span)).chain(keys) {
             definitions.names.declare(name, span)?;
         }
@@ -42,6 +47,13 @@ impl Definitions {
             definitions.names.declare_table(entry.key, &entry.key_span, table)?;
         }
         definitions.lets = lets.iter().map(|e| definitions.formula(e)).collect::<Outcome<_>>()?;
+        let number = |(entry, value): &(Entry, f64)| Formula {
+            root: Node { term: Term::Number(*value), span: entry.span() },
+            lets: Vec::new(),
+            text: value.to_string(),
+        };
+        definitions.lets.extend(parameters.iter().map(number));
+        definitions.parameters = lets.len()..definitions.lets.len();
         Ok(definitions)
     }
 
@@ -78,8 +90,14 @@ impl Definitions {
 
     /// The name and the text of each `let` that the `formulas` need.
     pub fn used_by(&self, formulas: &[&Formula]) -> Outcome<Vec<(&str, &str)>> {
-        let order = self.needed_by(formulas)?;
-        Ok(order.into_iter().map(|k| (self.name(k), self.lets[k].text.as_str())).collect())
+        let order = self.needed_by(formulas)?.into_iter().filter(|k| !self.parameters.contains(k));
+        Ok(order.map(|k| (self.name(k), self.lets[k].text.as_str())).collect())
+    }
+
+    /// The name of a parameter that the `formula` needs, if it needs any.
+    pub fn parameter_in(&self, formula: &Formula) -> Outcome<Option<&str>> {
+        let needed = self.needed_by(&[formula])?;
+        Ok(needed.into_iter().find(|k| self.parameters.contains(k)).map(|k| self.name(k)))
     }
 
     /// The `let`s that the `formulas` need, each after those that it needs itself.

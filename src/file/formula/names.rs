@@ -147,8 +147,9 @@ pub(super) struct Names {
 impl Names {
     pub fn declare(&mut self, name: &str, span: &Span) -> Outcome<()> {
         check_free(name, span, 1)?;
-        if self.positions.insert(name.into(), self.declared.len()).is_some() {
-            let message = format!("`{name}` is already an unknown; choose another name");
+        if let Some(first) = self.positions.insert(name.into(), self.declared.len()) {
+            let what = if first < self.unknowns { "an unknown" } else { "a `let`" };
+            let message = format!("`{name}` is already {what}; choose another name");
             return Err(FileError::at(span, message));
         }
         self.declared.push((name.into(), span.clone()));

@@ -35,7 +35,7 @@ pub(super) fn all(problem: &Problem, landmarks: &Landmarks, features: bool) -> R
 }
 
 /// Each coordinate scaled to [−1, 1]; for a periodic one, a point of the unit circle.
-fn coordinates(problem: &Problem, x: &[Expr]) -> Vec<Expr> {
+pub(crate) fn coordinates(problem: &Problem, x: &[Expr]) -> Vec<Expr> {
     let domain = problem.domain();
     let of = |i: usize| {
         let y = (x[i] - domain.lower()[i]) * (2.0 / domain.width(i)) + -1.0;

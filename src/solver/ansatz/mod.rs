@@ -23,6 +23,7 @@ use crate::network::ResNet;
 use crate::sampling::Focus;
 use crate::tape::{Expr, Function};
 use crate::{Density, Problem};
+pub(crate) use inputs::coordinates;
 use mean_field::MeanField;
 
 /// The pull toward orthonormality with a logarithmic amplitude, as a share of the spectral gap. It

@@ -4,7 +4,7 @@ use crate::landmark::place;
 use crate::ritz::{Limits, Trained};
 use crate::solver::survey::{data_vanish, is_convex};
 use crate::solver::{Solver, Verdict};
-use crate::{Error, Result};
+use crate::{Error, Problem, Result};
 
 /// The Ritz solves earn their work over this many steps, in each dimension. A short run is then
 /// cheap throughout, and the network is trained before the dearest solves.
@@ -31,6 +31,7 @@ impl Solver {
             coefficients: if delivers { sizes.coefficients } else { 0 },
             work: share * sizes.ritz_work - state.work,
             deadline: self.settings.time_limit.map(|limit| self.clock.start + limit),
+            keeps_larger: false,
         };
         let network =
             Trained { function: setup.ansatz.free.clone(), parameters: state.parameters.clone() };
@@ -49,10 +50,7 @@ impl Solver {
             }
             found => found?,
         };
-        verdict.warnings.extend(found.unresolved.map(|x| format!(
-            "the geometry or the data near {} are too intricate to integrate; simplify them there",
-            place(setup.problem.domain(), &x)
-        )));
+        verdict.warnings.extend(found.unresolved.map(|x| intricate(&setup.problem, &x)));
         if found.vanishes && !data_vanish(&setup.problem, &setup.ansatz.constants.offsets)? {
             verdict.warnings.push(super::judge::UNSEEN.into());
         }
@@ -70,4 +68,12 @@ impl Solver {
         (state.work, state.is_refined) = (state.work + found.work, true);
         Ok(share == 1.0)
     }
+}
+
+/// The warning for a rule that does not resolve the surfaces near `x`.
+pub(in crate::solver) fn intricate(problem: &Problem, x: &[f64]) -> String {
+    format!(
+        "the geometry or the data near {} are too intricate to integrate; simplify them there",
+        place(problem.domain(), x)
+    )
 }

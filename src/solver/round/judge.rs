@@ -2,7 +2,7 @@
 
 use crate::sampling::effective_size;
 use crate::solver::meter::Reading;
-use crate::solver::solution::Evaluator;
+use crate::solver::Evaluator;
 use crate::solver::survey::{Probe, SURVEY, Trial};
 use crate::solver::{Solver, Status, Stream, Verdict};
 use crate::{Error, Result, Sequence, Strategy};
@@ -11,7 +11,7 @@ use crate::{Error, Result, Sequence, Strategy};
 const WASTEFUL: f64 = 0.05;
 pub(super) const UNSEEN: &str = "no data were met, and yet the formulas do not prove them zero; \
     write a small feature as a ball or a box, or write zero data as 0";
-const OPAQUE: &str = "the data call a plain closure, which could hide a feature between the points; \
+pub(in crate::solver) const OPAQUE: &str = "the data call a plain closure, which could hide a feature between the points; \
     write it with `Expr`, or set `trust_closures` if it has none";
 const UNBOUNDED: &str = "the energy has no lower bound, so this is a local minimum";
 const WEIGHTED: &str = "the diffusion spans many orders of magnitude, so the error is weighted by it; \

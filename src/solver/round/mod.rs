@@ -11,6 +11,8 @@ use std::time::Instant;
 
 use super::{Solver, Verdict};
 use crate::{Density, Result};
+pub(super) use finish::intricate;
+pub(super) use judge::OPAQUE;
 
 /// A round of training that is over.
 #[derive(Clone, Debug)]
