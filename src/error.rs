@@ -113,6 +113,14 @@ pub enum Error {
         /// What is wrong with it.
         cause: Box<Error>,
     },
+    /// Another of the processes that share a run has failed, or is not doing the same.
+    #[non_exhaustive]
+    Rank {
+        /// Its number.
+        rank: usize,
+        /// Its own message.
+        reason: String,
+    },
     /// An error of the caller's own code. See [`Error::custom`].
     Custom(Arc<dyn std::error::Error + Send + Sync>),
 }
@@ -214,6 +222,7 @@ impl fmt::Display for Error {
             #[cfg(feature = "io")]
             Self::Resume(reason) => write!(f, "cannot resume: {reason}"),
             Self::Member { at, cause } => write!(f, "for {at}: {cause}"),
+            Self::Rank { rank, reason } => write!(f, "on rank {rank}: {reason}"),
             Self::Custom(error) => fmt::Display::fmt(error, f),
             Self::Unbounded(how) => write!(
                 f,

@@ -41,6 +41,8 @@ pub mod io;
 mod kernel;
 mod landmark;
 mod linear;
+#[cfg(feature = "mpi")]
+pub mod mpi;
 mod network;
 #[cfg(feature = "serde")]
 mod number;
@@ -54,6 +56,7 @@ mod ritz;
 mod sampling;
 mod solver;
 pub mod tape;
+mod team;
 mod values;
 
 pub use domain::{Domain, Shape};
@@ -109,5 +112,3 @@ mod course {
     #[doc = include_str!("../docs/course/control-variate.md")]
     struct ControlVariate;
 }
-
-pub(crate) fn dbg(name: &str, default: f64) -> f64 { std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default) }

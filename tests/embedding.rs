@@ -22,6 +22,7 @@ const _: () = {
     all!(Settings, Guide, Optimizer, Precision, Schedule, Sequence, Strategy, Values<Settings>);
     all!(Solver, Solution, Reference, Round, Status, Verdict, Error, io::Checkpoint);
     all!(Flow, FlowLayer, FlowShape, Fit, Density, Integral, Integrator, check::Violation);
+    all!(family::Family, family::FamilySolver, family::FamilySolution, family::Fitted);
     all!(ProblemFile, FileError, Table<std::fs::File>, Rows, TableError, paper::Experiment);
     #[cfg(feature = "report")]
     all!(report::Report);

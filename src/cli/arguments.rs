@@ -231,7 +231,9 @@ fn experiment() -> impl TypedValueParser<Value = Experiment> {
 
 fn assignment(text: &str) -> Result<(String, f64), &'static str> {
     let read = |(name, value): (&str, &str)| Some((name.trim().into(), value.trim().parse().ok()?));
-    text.split_once('=').and_then(read).ok_or("give a name and a number with a decimal point, such as a=0.3")
+    text.split_once('=')
+        .and_then(read)
+        .ok_or("give a name and a number with a decimal point, such as a=0.3")
 }
 
 fn tolerance(text: &str) -> Result<f64, &'static str> {

@@ -5,9 +5,9 @@ use std::fs::File;
 use std::io::{Read, Write};
 use std::path::Path;
 
+use deep_ritz::Error;
 use deep_ritz::file::{Rows, Table, TableError};
 use deep_ritz::ndarray::{Array2, ArrayView2};
-use deep_ritz::Error;
 use rayon::prelude::*;
 
 use crate::arguments::Eval;
@@ -24,7 +24,8 @@ pub fn run(arguments: &Eval) -> Outcome {
     let (name, input) = open(&arguments.points)?;
     let wrong = |fault: String| Failure::Input(format!("{name}: {fault}"));
     let unreadable = |error: TableError| wrong(error.to_string());
-    let (dim, parameters, mut axes) = (solution.domain().dim(), solution.parameters(), solution.coordinates());
+    let (dim, parameters, mut axes) =
+        (solution.domain().dim(), solution.parameters(), solution.coordinates());
     axes.extend(parameters.iter().map(|own| own.name().into()));
     let columns = columns(&axes, solution.names(), arguments.gradient);
     let mut table = Table::named(input, &axes, &[]).map_err(unreadable)?;

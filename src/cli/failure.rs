@@ -38,6 +38,7 @@ impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         match error {
             Error::Io { .. } => Self::Other(error.to_string()),
+            Error::Rank { .. } => Self::Other(error.to_string().replacen(": error: ", ": ", 1)),
             Error::Diverged { .. } => Self::Diverged(error.to_string()),
             Error::Resume(_) => Self::Input(format!("{error}; --force starts again")),
             _ => Self::Input(error.to_string()),

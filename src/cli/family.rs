@@ -7,18 +7,20 @@ use std::time::Instant;
 use deep_ritz::family::{Family, FamilySolution, FamilySolver, FamilyVerdict};
 use deep_ritz::file::ProblemFile;
 use deep_ritz::io::write_atomically;
+use deep_ritz::ndarray::{Array1, Axis};
+use deep_ritz::report::FamilyReport;
 use deep_ritz::{Density, Domain, Sequence, Settings};
 use serde::Serialize;
 
-use crate::check::{explain, reference};
+use crate::check::explain;
 use crate::console::{Progress, say};
 use crate::failure::{Failure, Outcome};
 use crate::folder::{CHECKPOINT, Folder, HISTORY, SOLUTION, VTK, remove};
 use crate::results::{self, Answers, ByName};
 use crate::train::{Saving, catch_interrupts, is_interrupted};
 
-/// The members on which the error against an exact solution is measured.
-const COMPARED: usize = 16;
+/// The members, and the points of each, at which the error against an exact solution is measured.
+const COMPARED: [usize; 2] = [64, 4096];
 
 /// The contents of `summary.json`.
 #[derive(Serialize)]
@@ -42,10 +44,18 @@ struct Summary<'a> {
 }
 
 /// `title` heads the report.
-pub fn solve(title: &str, file: &ProblemFile, family: &Family, settings: &Settings, folder: &Folder) -> Outcome {
+pub fn solve(
+    title: &str,
+    file: &ProblemFile,
+    family: &Family,
+    settings: &Settings,
+    folder: &Folder,
+) -> Outcome {
     let (start, path) = (Instant::now(), &folder.path);
     if folder.options.start.is_some() {
-        return Err(Failure::Input("a family cannot begin at an earlier solution; drop --start".into()));
+        return Err(Failure::Input(
+            "a family cannot begin at an earlier solution; drop --start".into(),
+        ));
     }
     let solver = match folder.resumes {
         true => FamilySolver::resume(family, settings, path.join(CHECKPOINT)),
@@ -63,14 +73,16 @@ pub fn solve(title: &str, file: &ProblemFile, family: &Family, settings: &Settin
     results::tolerate(VTK, solution.member(&middle).and_then(|u| u.save_vtk(path.join(VTK))))?;
 
     // What cannot be measured is reported last, so that the run is not lost.
-    let (measured, error) = (crate::outputs::of_family(file, &solution, &middle), true_error(file, &solution));
+    let (measured, error) =
+        (crate::outputs::of_family(file, &solution, &middle), true_error(file, &solution));
     let outputs = measured.as_deref().unwrap_or_default();
     let at = ByName(family.parameters().iter().map(|own| own.name().into()).zip(middle).collect());
     if !outputs.is_empty() {
         say(format_args!("in the middle of the ranges:"));
     }
     outputs.iter().for_each(say);
-    let html = crate::report_of(title, file, &solution, outputs, solver.rounds());
+    let report = FamilyReport::new(title, family, &solution).text(file.text());
+    let html = report.outputs(outputs).rounds(solver.rounds()).html();
     let summary = Summary {
         status: verdict.status.to_string(),
         warnings: &verdict.warnings,
@@ -91,7 +103,12 @@ pub fn solve(title: &str, file: &ProblemFile, family: &Family, settings: &Settin
 }
 
 /// Runs with progress, checkpoints and Ctrl-C.
-fn train(solver: &mut FamilySolver, file: &ProblemFile, folder: &Path, start: Instant) -> Outcome<FamilySolution> {
+fn train(
+    solver: &mut FamilySolver,
+    file: &ProblemFile,
+    folder: &Path,
+    start: Instant,
+) -> Outcome<FamilySolution> {
     let (mut progress, mut saving) = (Progress::new("", None), Saving::new());
     let (mut rounds, mut outcome) = (solver.rounds().len(), Ok(()));
     let solution = solver.run(|solver| {
@@ -119,19 +136,34 @@ fn train(solver: &mut FamilySolver, file: &ProblemFile, folder: &Path, start: In
 
 fn history(rounds: &[FamilyVerdict]) -> String {
     let line = |(round, own): (usize, &FamilyVerdict)| {
-        format!("{},{round},{},{:?},{:?}\n", own.steps, own.members, own.mean_error, own.worst_error)
+        format!(
+            "{},{round},{},{:?},{:?}\n",
+            own.steps, own.members, own.mean_error, own.worst_error
+        )
     };
-    "step,round,members,mean_error,estimated_error\n".to_string() + &rounds.iter().enumerate().map(line).collect::<String>()
+    "step,round,members,mean_error,estimated_error\n".to_string()
+        + &rounds.iter().enumerate().map(line).collect::<String>()
 }
 
-/// The root mean square of the relative errors of some members, if the file has an exact solution.
+/// ‖u − u*‖/‖u*‖ over the domain and the ranges together, if the file has an exact solution.
 fn true_error(file: &ProblemFile, solution: &FamilySolution) -> Outcome<Option<f64>> {
-    let (parameters, mut squares) = (solution.parameters(), 0.0);
-    let shares = Density::uniform(&Domain::cube(parameters.len(), 0.0, 1.0)?).sample(COMPARED, Sequence::Sobol, 1)?.0;
-    for row in shares.rows() {
-        let values: Vec<_> = parameters.iter().zip(row).map(|(own, &share)| own.at(share)).collect();
-        let Some(exact) = reference(&file.member(&values)?)? else { return Ok(None) };
-        squares += exact.relative_error(&solution.member(&values)?)?.powi(2) / shares.nrows() as f64;
+    let parameters = solution.parameters();
+    let draw = |domain: &Domain, count| Density::uniform(domain).sample(count, Sequence::Sobol, 1);
+    let (shares, _) = draw(&Domain::cube(parameters.len(), 0.0, 1.0)?, COMPARED[0])?;
+    let (points, _) = draw(solution.domain(), COMPARED[1])?;
+    let [mut errors, mut norms] = [0; 2].map(|_| Array1::<f64>::zeros(solution.names().len()));
+    for row in shares.rows().into_iter().filter(|_| file.exact().is_some()) {
+        let values: Vec<_> =
+            parameters.iter().zip(row).map(|(own, &share)| own.at(share)).collect();
+        let Some(exact) = file.member(&values)?.exact().cloned() else { continue };
+        let exact = exact.evaluate(points.view())?;
+        errors +=
+            &(solution.member(&values)?.evaluate(points.view())? - &exact).pow2().sum_axis(Axis(0));
+        norms += &exact.pow2().sum_axis(Axis(0));
     }
-    Ok(Some(squares.sqrt()))
+    // An unknown that is 0 is measured against the largest.
+    let largest = norms.fold(0.0, |most: f64, &norm| most.max(norm));
+    let relative =
+        |(error, &norm): (&f64, &f64)| (error / if norm > 0.0 { norm } else { largest }).sqrt();
+    Ok(errors.iter().zip(&norms).map(relative).reduce(f64::max).filter(|_| largest > 0.0))
 }

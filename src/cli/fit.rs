@@ -22,7 +22,9 @@ pub fn run(arguments: &Fit) -> Outcome {
     let saved = Saved::load(&arguments.run)?.fixing(&arguments.fixed)?;
     let Saved::Family(family) = &saved else {
         let run = arguments.run.display();
-        return Err(Failure::Input(format!("{run} has no parameters to fit; solve a file with [parameters]")));
+        return Err(Failure::Input(format!(
+            "{run} has no parameters to fit; solve a file with [parameters]"
+        )));
     };
     let (name, input) = crate::eval::open(&arguments.data)?;
     let wrong = |fault: String| Failure::Input(format!("{name}: {fault}"));
@@ -37,19 +39,32 @@ pub fn run(arguments: &Fit) -> Outcome {
     let Rows { lines, values: rows, .. } = table.rows(usize::MAX).map_err(unreadable)?;
     table.remarks().iter().for_each(|remark| warn(format_args!("{name}: {remark}")));
     if rows.ncols() == axes.len() {
-        return Err(wrong(format!("it has no measured values; head a column {}", unknowns.join(" or "))));
+        return Err(wrong(format!(
+            "it has no measured values; head a column {}",
+            unknowns.join(" or ")
+        )));
     }
     let points = rows.slice(s![.., ..axes.len()]);
-    if let Some(row) = points.rows().into_iter().position(|x| !saved.domain().contains(&x.to_vec())) {
-        return Err(wrong(format!("the point on line {} lies outside the domain; check its units", lines[row])));
+    if let Some(row) = points.rows().into_iter().position(|x| !saved.domain().contains(&x.to_vec()))
+    {
+        return Err(wrong(format!(
+            "the point on line {} lies outside the domain; check its units",
+            lines[row]
+        )));
     }
-    let columns: Vec<_> = unknowns.iter().map(|u| table.headings().iter().position(|own| own == u)).collect();
-    let value = |(row, k): (usize, usize)| columns[k].map_or(f64::NAN, |column| rows[[row, column]]);
+    let columns: Vec<_> =
+        unknowns.iter().map(|u| table.headings().iter().position(|own| own == u)).collect();
+    let value =
+        |(row, k): (usize, usize)| columns[k].map_or(f64::NAN, |column| rows[[row, column]]);
     let values = Array2::from_shape_fn((lines.len(), unknowns.len()), value);
     let mut fitted = family.fit(points, values.view()).map_err(|error| wrong(error.to_string()))?;
     let warnings = std::mem::take(&mut fitted.warnings);
     warnings.iter().for_each(warn);
-    let json = Json { parameters: Answers(fitted.parameters.clone()), residual: fitted.residual, warnings: &warnings };
+    let json = Json {
+        parameters: Answers(fitted.parameters.clone()),
+        residual: fitted.residual,
+        warnings: &warnings,
+    };
     let text = match arguments.json {
         true => serde_json::to_string_pretty(&json).expect("every key is text"),
         false => fitted.to_string(),

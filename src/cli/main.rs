@@ -11,6 +11,8 @@ mod folder;
 mod history;
 mod outputs;
 mod paper;
+#[cfg(feature = "mpi")]
+mod ranks;
 mod results;
 mod saved;
 mod solve;
@@ -38,13 +40,19 @@ fn run(Arguments { command, threads }: Arguments) -> Outcome {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from));
     pool.build_global()
         .map_err(|cause| Failure::Other(format!("cannot start threads: {cause}")))?;
+    #[cfg(feature = "mpi")]
+    return ranks::run(&command, |helpers| perform(&command, helpers));
+    #[cfg(not(feature = "mpi"))]
+    perform(&command, &())
+}
+
+fn perform(command: &Command, helpers: &dyn solve::Helpers) -> Outcome {
     match command {
-        Command::Solve(arguments) => solve::run(&arguments),
-        Command::Check(arguments) => check::run(&arguments),
-        Command::Eval(arguments) => eval::run(&arguments),
-        Command::Outputs(arguments) => outputs::run(&arguments),
-        Command::Fit(arguments) => fit::run(&arguments),
-        Command::Paper(arguments) => paper::run(&arguments),
+        Command::Solve(arguments) => solve::run(arguments, helpers),
+        Command::Check(arguments) => check::run(arguments),
+        Command::Eval(arguments) => eval::run(arguments),
+        Command::Outputs(arguments) => outputs::run(arguments),
+        Command::Fit(arguments) => fit::run(arguments),
+        Command::Paper(arguments) => paper::run(arguments),
     }
 }
-fn report_of(_: &str, _: &deep_ritz::file::ProblemFile, _: &deep_ritz::family::FamilySolution, _: &[deep_ritz::Quantity], _: &[deep_ritz::family::FamilyVerdict]) -> deep_ritz::Result<String> { Ok(String::new()) }

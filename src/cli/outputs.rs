@@ -13,8 +13,7 @@ use crate::results::Answers;
 use crate::saved::Saved;
 
 pub fn run(arguments: &Outputs) -> Outcome {
-    let (file, solution) =
-        (ProblemFile::read(&arguments.problem)?, Saved::load(&arguments.run)?);
+    let (file, solution) = (ProblemFile::read(&arguments.problem)?, Saved::load(&arguments.run)?);
     let (problem, run) = (arguments.problem.display(), arguments.run.display());
     if crate::folder::problem_in(&arguments.run)?.is_some_and(|solved| solved != file.fingerprint())
     {
@@ -23,7 +22,9 @@ pub fn run(arguments: &Outputs) -> Outcome {
         )));
     }
     let answers = match (&solution, file.family()) {
-        (Saved::One(u), None) => file.outputs().measure(u).map_err(|error| explain(&file, error))?,
+        (Saved::One(u), None) => {
+            file.outputs().measure(u).map_err(|error| explain(&file, error))?
+        }
         (Saved::Family(u), Some(family)) if u.parameters() == family.parameters() => {
             of_family(&file, u, &values(family, &arguments.fixed)?)?
         }
@@ -45,9 +46,14 @@ pub fn run(arguments: &Outputs) -> Outcome {
 }
 
 /// The file's outputs for these `values` of its parameters, with their derivatives.
-pub fn of_family(file: &ProblemFile, solution: &FamilySolution, values: &[f64]) -> Outcome<Vec<Quantity>> {
+pub fn of_family(
+    file: &ProblemFile,
+    solution: &FamilySolution,
+    values: &[f64],
+) -> Outcome<Vec<Quantity>> {
     file.member(values)?;
-    let outputs = |values: &[f64]| Ok(file.member(values).map_err(Error::custom)?.outputs().clone());
+    let outputs =
+        |values: &[f64]| Ok(file.member(values).map_err(Error::custom)?.outputs().clone());
     solution.measure(values, outputs).map_err(|error| explain(file, error))
 }
 
@@ -55,7 +61,8 @@ pub fn of_family(file: &ProblemFile, solution: &FamilySolution, values: &[f64]) 
 fn values(family: &Family, fixed: &Fixed) -> Outcome<Vec<f64>> {
     let value = |own: &Parameter| {
         let (name, given) = (own.name(), fixed.at.iter().find(|given| given.0 == own.name()));
-        let missing = || Failure::Input(format!("`{name}` needs a value; add --at {name}={}", own.at(0.5)));
+        let missing =
+            || Failure::Input(format!("`{name}` needs a value; add --at {name}={}", own.at(0.5)));
         given.map(|given| given.1).ok_or_else(missing)
     };
     family.parameters().iter().map(value).collect()

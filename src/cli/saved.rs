@@ -18,20 +18,29 @@ pub enum Saved {
 
 impl Saved {
     /// From a folder or a file. An unfinished run has a solution in its checkpoint.
-    pub fn load(run: &Path) -> Outcome<Self> {
+    pub fn read(run: &Path) -> Outcome<Self> {
         let candidates = [run.into(), run.join(SOLUTION), run.join(CHECKPOINT)];
         let path = candidates.into_iter().find(|path| path.is_file()).ok_or_else(|| {
             let name = run.display();
-            Failure::Input(format!("there is no solution in {name}; give the --out folder of a run"))
+            Failure::Input(format!(
+                "there is no solution in {name}; give the --out folder of a run"
+            ))
         })?;
         let family = |error| FamilySolution::load(&path).map(Self::Family).map_err(|_| error);
-        let saved = Solution::load(&path).map(Self::One).or_else(family)?;
+        Ok(Solution::load(&path).map(Self::One).or_else(family)?)
+    }
+
+    /// The same, with a warning unless the run has converged.
+    pub fn load(run: &Path) -> Outcome<Self> {
+        let saved = Self::read(run)?;
         let (status, steps, error) = match &saved {
             Self::One(u) => (u.verdict().status, u.verdict().steps, u.verdict().estimated_error),
             Self::Family(u) => (u.verdict().status, u.verdict().steps, u.verdict().worst_error),
         };
         if status != Status::Converged {
-            warn(format_args!("the run's status is `{status}` at step {steps}; estimated error {error:.1e}"));
+            warn(format_args!(
+                "the run's status is `{status}` at step {steps}; estimated error {error:.1e}"
+            ));
         }
         Ok(saved)
     }
@@ -40,10 +49,15 @@ impl Saved {
     pub fn fixing(self, fixed: &Fixed) -> Outcome<Self> {
         match self {
             Self::One(_) if fixed.at.is_empty() => Ok(self),
-            Self::One(_) => Err(Failure::Input("this solution has no parameters; drop --at".into())),
+            Self::One(_) => {
+                Err(Failure::Input("this solution has no parameters; drop --at".into()))
+            }
             Self::Family(whole) => {
                 let known = whole.verdict().warnings.len();
-                let rest = fixed.at.iter().try_fold(whole, |rest, (name, value)| rest.fixing(name, *value))?;
+                let rest = fixed
+                    .at
+                    .iter()
+                    .try_fold(whole, |rest, (name, value)| rest.fixing(name, *value))?;
                 rest.verdict().warnings[known..].iter().for_each(warn);
                 Ok(Self::Family(rest))
             }
@@ -74,7 +88,8 @@ impl Saved {
     /// x, y and z in up to three dimensions, and x1, x2, … in more.
     pub fn coordinates(&self) -> Vec<String> {
         let dim = self.domain().dim();
-        let name = |i: usize| if dim <= 3 { ["x", "y", "z"][i].into() } else { format!("x{}", i + 1) };
+        let name =
+            |i: usize| if dim <= 3 { ["x", "y", "z"][i].into() } else { format!("x{}", i + 1) };
         (0..dim).map(name).collect()
     }
 

@@ -1,19 +1,22 @@
 //! `deep-ritz solve`.
 
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use deep_ritz::file::ProblemFile;
+use deep_ritz::io::Checkpoint;
 use deep_ritz::report::Report;
 use deep_ritz::{Quantity, Settings, Solution, Solver};
+use serde::{Deserialize, Serialize};
 
 use crate::arguments::Solve;
 use crate::check::{explain, reference};
 use crate::console::say;
 use crate::failure::{Failure, Outcome};
-use crate::saved::Saved;
 use crate::folder::{CHECKPOINT, Folder, Options, remove};
 use crate::history::{Errors, History};
 use crate::results::{self, Summary};
+use crate::saved::Saved;
 use crate::train::{Measure, Sitting, catch_interrupts, checkpoint_in};
 
 /// What a time limit leaves for measuring the error and writing the results: these seconds, but
@@ -21,7 +24,32 @@ use crate::train::{Measure, Sitting, catch_interrupts, checkpoint_in};
 const RESERVE: f64 = 1.0;
 const RESERVE_SHARE: f64 = 0.3;
 
-pub fn run(arguments: &Solve) -> Outcome {
+/// How a run begins, apart from its problem file.
+#[derive(Serialize, Deserialize)]
+pub struct Beginning {
+    options: Options,
+    /// What is left for the solver.
+    time_limit: Option<Duration>,
+    /// Where to go on from.
+    pub checkpoint: Option<PathBuf>,
+}
+
+/// Other processes that share in a run. `()` is none.
+pub trait Helpers {
+    /// Has them set the run up too.
+    fn call(&self, _: &Beginning) -> Outcome {
+        Ok(())
+    }
+
+    /// Waits until they have.
+    fn join(&self, solver: Solver) -> Outcome<Solver> {
+        Ok(solver)
+    }
+}
+
+impl Helpers for () {}
+
+pub fn run(arguments: &Solve, helpers: &dyn Helpers) -> Outcome {
     let launch = Instant::now();
     let file = ProblemFile::read(&arguments.problem)?;
     let Solve { seed, steps, time_limit, tolerance, .. } = *arguments;
@@ -33,8 +61,10 @@ pub fn run(arguments: &Solve) -> Outcome {
     let Some(mut folder) = Folder::open(&arguments.output, options)? else { return Ok(()) };
     let title = arguments.problem.file_stem().unwrap_or_default().to_string_lossy();
     if let Some(family) = file.family() {
-        let deadline = folder.options.time_limit.map(|limit| launch + Duration::from_secs_f64(limit));
-        return crate::family::solve(&title, &file, family, &settings(&file, &folder.options, deadline), &folder);
+        let deadline =
+            folder.options.time_limit.map(|limit| launch + Duration::from_secs_f64(limit));
+        let settings = Beginning::new(&folder, deadline).settings(&file);
+        return crate::family::solve(&title, &file, family, &settings, &folder);
     }
     let reference = reference(&file)?;
 
@@ -48,18 +78,9 @@ pub fn run(arguments: &Solve) -> Outcome {
     let left = folder.options.time_limit.map(|limit| (limit - history.seconds()).max(0.0));
     let deadline =
         left.map(|left| launch + Duration::from_secs_f64(left - RESERVE.min(RESERVE_SHARE * left)));
-    let (settings, start) = (settings(&file, &folder.options, deadline), Instant::now());
-    let solver = match (&checkpoint, &folder.options.start) {
-        (Some(checkpoint), _) => Solver::resume(file.problem(), &settings, checkpoint),
-        (None, Some(earlier)) => match Saved::load(earlier)? {
-            Saved::One(earlier) => Solver::starting_from(file.problem(), &settings, &earlier),
-            Saved::Family(_) => {
-                return Err(Failure::Input("--start names a family; give the run of one problem".into()));
-            }
-        },
-        (None, None) => Solver::new(file.problem(), &settings),
-    };
-    let mut solver = solver.map_err(|error| explain(&file, error))?;
+    let (beginning, start) = (Beginning::new(&folder, deadline), Instant::now());
+    helpers.call(&beginning)?;
+    let mut solver = helpers.join(beginning.solver(&file, checkpoint.as_ref(), true)?)?;
     folder.begin()?;
     catch_interrupts()?;
     if arguments.output.resume {
@@ -93,23 +114,46 @@ pub fn run(arguments: &Solve) -> Outcome {
     measured.map(drop).map_err(|error| explain(&file, error))
 }
 
-/// The file's settings, overridden by the command line.
-fn settings(file: &ProblemFile, options: &Options, deadline: Option<Instant>) -> Settings {
-    let mut settings = file.settings().clone();
-    if let Some(seed) = options.seed {
-        settings = settings.seed(seed);
+impl Beginning {
+    fn new(folder: &Folder, deadline: Option<Instant>) -> Self {
+        let left = |deadline: Instant| deadline.saturating_duration_since(Instant::now());
+        Self {
+            options: folder.options.clone(),
+            time_limit: deadline.map(|deadline| left(deadline).max(Duration::from_millis(1))),
+            checkpoint: folder.resumes.then(|| folder.path.join(CHECKPOINT)),
+        }
     }
-    if let Some(steps) = options.steps {
-        settings = settings.steps(steps);
+
+    /// The file's settings, overridden by the command line.
+    fn settings(&self, file: &ProblemFile) -> Settings {
+        let settings = self.options.seed.into_iter().fold(file.settings().clone(), Settings::seed);
+        let settings = self.options.steps.into_iter().fold(settings, Settings::steps);
+        let settings = self.options.tolerance.into_iter().fold(settings, Settings::tolerance);
+        self.time_limit.into_iter().fold(settings, Settings::time_limit)
     }
-    if let Some(tolerance) = options.tolerance {
-        settings = settings.tolerance(tolerance);
+
+    /// Only a process that `speaks` warns of an earlier solution that has not converged.
+    pub fn solver(
+        &self,
+        file: &ProblemFile,
+        checkpoint: Option<&Checkpoint>,
+        speaks: bool,
+    ) -> Outcome<Solver> {
+        let (problem, settings) = (file.problem(), &self.settings(file));
+        let solver = match (checkpoint, &self.options.start) {
+            (Some(checkpoint), _) => Solver::resume(problem, settings, checkpoint),
+            (None, Some(run)) => match if speaks { Saved::load(run) } else { Saved::read(run) }? {
+                Saved::One(earlier) => Solver::starting_from(problem, settings, &earlier),
+                Saved::Family(_) => {
+                    return Err(Failure::Input(
+                        "--start names a family; give the run of one problem".into(),
+                    ));
+                }
+            },
+            (None, None) => Solver::new(problem, settings),
+        };
+        solver.map_err(|error| explain(file, error))
     }
-    if let Some(deadline) = deadline {
-        let left = deadline.saturating_duration_since(Instant::now());
-        settings = settings.time_limit(left.max(Duration::from_millis(1)));
-    }
-    settings
 }
 
 fn report(

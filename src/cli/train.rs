@@ -102,7 +102,9 @@ impl Sitting<'_> {
             if stops { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
         outcome?;
-        if let Err(error) = &solution {
+        if let Err(error) = &solution
+            && !matches!(error, Error::Rank { .. })
+        {
             // Going on from the checkpoint would only come to the same end.
             remove(&self.folder.join(CHECKPOINT))?;
             if let Error::Diverged { last, .. } = error {

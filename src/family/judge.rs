@@ -23,14 +23,18 @@ impl FamilySolver {
     pub(super) fn judge(&mut self) -> Result<()> {
         let (dim, round) = (self.workshop.family.parameters().len(), self.state.rounds.len());
         let seed = Stream::Checks.seed(&self.workshop.settings, round);
-        let affordable = CHECK_SHARE * self.sizes.work(self.state.step) / self.state.supply.work_of_one;
+        let affordable =
+            CHECK_SHARE * self.sizes.work(self.state.step) / self.state.supply.work_of_one;
         let half = (affordable as usize).clamp(CHECKS[0], CHECKS[1]) / 2;
         let program = Program::new(&self.model.function, Precision::F64);
         let misses = |solver: &Self, members: &[Member]| -> Vec<Vec<f64>> {
             members.par_iter().map(|own| solver.misses(&program, own)).collect()
         };
         let errors = |solver: &Self, members: &[Member]| -> Vec<f64> {
-            misses(solver, members).iter().map(|own| own.iter().sum::<f64>().sqrt().min(1.0)).collect()
+            misses(solver, members)
+                .iter()
+                .map(|own| own.iter().sum::<f64>().sqrt().min(1.0))
+                .collect()
         };
 
         let screened = self.by_shortcut(&places::even(dim, SCREENED, !seed))?;
@@ -39,7 +43,9 @@ impl FamilySolver {
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
         let mut likely: Vec<_> = ranked.iter().take(half / 2).map(|own| own.1.at.clone()).collect();
         let wanted = (half - likely.len()) / 2;
-        likely.extend(self.state.flow.iter().flat_map(|flow| places::of_flow(flow, dim, wanted, seed)));
+        likely.extend(
+            self.state.flow.iter().flat_map(|flow| places::of_flow(flow, dim, wanted, seed)),
+        );
         let is_new = |at: &Vec<f64>| self.state.members.iter().all(|own| own.at != *at);
         likely.extend(places::ends(dim, 8 * half, seed).into_iter().filter(is_new));
         likely.truncate(half);
@@ -47,14 +53,17 @@ impl FamilySolver {
         suspects.extend(even.split_off(half));
 
         let whole = |(error, own): (f64, &Member)| error.hypot(own.error).min(1.0);
-        let mean = |members: &[Member]| root_mean_square(errors(self, members).into_iter().zip(members).map(whole));
+        let mean = |members: &[Member]| {
+            root_mean_square(errors(self, members).into_iter().zip(members).map(whole))
+        };
         let mean_error = mean(&even).max(mean(&screened));
         let (known, fresh) = (self.state.members.len(), [even, screened, suspects].concat());
         self.refit_flow(&fresh, &misses(self, &fresh))?;
         self.state.members.extend(fresh);
         let (members, all) = (&self.state.members, errors(self, &self.state.members));
         let worst = all.iter().copied().zip(members).map(|pair| (whole(pair), pair.1));
-        let (worst_error, worst) = worst.max_by(|a, b| a.0.total_cmp(&b.0)).expect("there are members");
+        let (worst_error, worst) =
+            worst.max_by(|a, b| a.0.total_cmp(&b.0)).expect("there are members");
         let names = self.workshop.family.parameters().iter().map(|own| own.name().to_string());
         let mut verdict = FamilyVerdict {
             status: Status::Stopped,
@@ -65,10 +74,11 @@ impl FamilySolver {
             worst_at: names.zip(worst.parameters.iter().copied()).collect(),
             warnings: Vec::new(),
         };
-        let [trained, unseen] = [&all[..known], &all[known..]].map(|own| root_mean_square(own.iter().copied()));
-        if crate::dbg("V", 0.0) > 0.0 { eprintln!("trained {trained:.1e} unseen {unseen:.1e} even {:.1e} member {:.1e} work {:.1e} one {:.1e} {:?}", root_mean_square(all[known..known+half].iter().copied()), root_mean_square(members.iter().map(|m| m.error)), self.state.supply.work, self.state.supply.work_of_one, self.start.elapsed()); }
+        let [trained, unseen] =
+            [&all[..known], &all[known..]].map(|own| root_mean_square(own.iter().copied()));
         let is_solve = worst.error > 0.7 * worst_error;
-        self.state.supply.wanted = members.len() * if unseen > OVERFITTED * trained { GROWTH } else { 1 };
+        self.state.supply.wanted =
+            members.len() * if unseen > OVERFITTED * trained { GROWTH } else { 1 };
         if self.sizes.tolerance.is_some_and(|tolerance| worst_error <= tolerance) {
             self.state.lengths.truncate(round + 1);
         }
@@ -90,7 +100,7 @@ impl FamilySolver {
     fn refit_flow(&mut self, fresh: &[Member], misses: &[Vec<f64>]) -> Result<()> {
         let (settings, dim) = (&self.workshop.settings, self.workshop.family.middle().dim());
         let is_last = self.state.rounds.len() + 1 == self.state.lengths.len();
-        if settings.strategy == Strategy::Uniform || is_last || crate::dbg("FLOW", 1.0) == 0.0 {
+        if settings.strategy == Strategy::Uniform || is_last {
             return Ok(());
         }
         // The ends themselves would draw all the mass to the faces of the box.
@@ -98,9 +108,15 @@ impl FamilySolver {
             let at: Vec<_> = own.at.iter().map(|unit| 0.95 * unit).collect();
             own.sample.points.chunks(dim).flat_map(|x| [x, &at].concat()).collect()
         };
-        let (points, mut flow): (Vec<_>, _) = (fresh.iter().flat_map(joint).collect(), self.even_flow()?);
+        let (points, mut flow): (Vec<_>, _) =
+            (fresh.iter().flat_map(joint).collect(), self.even_flow()?);
         let weights: Vec<_> = misses.iter().flatten().map(|miss| miss.min(1.0)).collect();
-        flow.descend(&points, &weights, &settings.flow_fit.clone().seed(self.state.step as u64))?;
+        flow.descend(
+            &points,
+            &weights,
+            &settings.flow_fit.seed(self.state.step as u64),
+            &Default::default(),
+        )?;
         self.state.flow = Some(flow);
         Ok(())
     }
@@ -109,7 +125,8 @@ impl FamilySolver {
     pub(crate) fn even_flow(&self) -> Result<Flow> {
         let (family, settings) = (&self.workshop.family, &self.workshop.settings);
         let (domain, count) = (family.middle().domain(), family.parameters().len());
-        let [lower, upper] = [(domain.lower(), -1.0), (domain.upper(), 1.0)].map(|(x, end)| [x, &vec![end; count]].concat());
+        let [lower, upper] = [(domain.lower(), -1.0), (domain.upper(), 1.0)]
+            .map(|(x, end)| [x, &vec![end; count]].concat());
         let shape = settings.flow.unwrap_or(FlowShape::default().layers(4).width(16).cells(6));
         Flow::with_shape(lower, upper, shape, settings.seed)
     }
@@ -126,7 +143,8 @@ impl FamilySolver {
             let (error, place) = (verdict.worst_error, verdict.worst_place());
             verdict.warnings.push(format!("the error is still {error:.1e} for {place}; {remedy}"));
         }
-        verdict.status = if verdict.warnings.is_empty() { Status::Converged } else { Status::NotConverged };
+        verdict.status =
+            if verdict.warnings.is_empty() { Status::Converged } else { Status::NotConverged };
     }
 }
 

@@ -53,36 +53,52 @@ pub(super) struct Fresh {
 
 impl Workshop {
     pub(super) fn new(family: &Family, settings: &Settings, sizes: &Sizes) -> Result<Self> {
-        let settings_of_one = Settings::default().seed(settings.seed).trust_closures(settings.trust_closures);
+        let settings_of_one =
+            Settings::default().seed(settings.seed).trust_closures(settings.trust_closures);
         let pilot = |problem: &Problem| {
             if problem.has_transform() || Direct::new(problem, &settings_of_one)?.is_linear()? {
                 return Ok(None);
             }
             let rough = settings_of_one.clone().tolerance(PILOT);
             let u = Solver::new(problem, &rough)?.run(|_| ControlFlow::Continue(()))?;
-            Ok(Some(Trained { function: u.function().clone(), parameters: u.parameters().to_vec() }))
+            Ok(Some(Trained {
+                function: u.function().clone(),
+                parameters: u.parameters().to_vec(),
+            }))
         };
         let start = family.with(&vec![0.1; family.parameters().len()], pilot)?;
-        let (family, settings, tolerance) = (family.clone(), settings.clone(), sizes.member_tolerance);
+        let (family, settings, tolerance) =
+            (family.clone(), settings.clone(), sizes.member_tolerance);
         Ok(Self { family, settings, settings_of_one, tolerance, start })
     }
 
     /// Solves the members at these `places`, which are numbered from `first`. The `count` points of
     /// each follow its landmarks and the `flow`.
-    pub(super) fn solve_all(&self, places: &[Vec<f64>], count: usize, flow: Option<&Flow>, first: usize) -> Result<Vec<Fresh>> {
+    pub(super) fn solve_all(
+        &self,
+        places: &[Vec<f64>],
+        count: usize,
+        flow: Option<&Flow>,
+        first: usize,
+    ) -> Result<Vec<Fresh>> {
         let solve = |(k, at): (usize, &Vec<f64>)| {
             self.family.with(at, |problem| {
                 let direct = Direct::new(problem, &self.settings_of_one)?;
                 let solved = direct.solve(self.start.as_ref(), self.tolerance)?;
                 let seed = Stream::Points.seed(&self.settings, first + k);
                 let drawn = points(&direct, if flow.is_some() { 2 * count } else { count }, seed);
-                let sample = if flow.is_some() { thin(&drawn, at, count, flow, seed).1 } else { drawn };
+                let sample =
+                    if flow.is_some() { thin(&drawn, at, count, flow, seed).1 } else { drawn };
                 let values = tabulate(&solved.u, &sample);
                 if let Some(at) = values.iter().position(|value| !value.is_finite()) {
                     let point = sample.points.chunks(problem.dim()).nth(at / problem.components());
-                    return Err(Error::NotFinite { what: "u".into(), point: point.unwrap_or_default().to_vec() });
+                    return Err(Error::NotFinite {
+                        what: "u".into(),
+                        point: point.unwrap_or_default().to_vec(),
+                    });
                 }
-                let member = Member::new(sample, values, &direct.floors(), solved.error).placed(&self.family, at);
+                let member = Member::new(sample, values, &direct.floors(), solved.error)
+                    .placed(&self.family, at);
                 Ok(Fresh { member, direct, solved })
             })
         };
@@ -92,8 +108,10 @@ impl Workshop {
 
 /// About `count` points of the domain, crowded at its landmarks, and some on its boundary.
 pub(super) fn points(direct: &Direct, count: usize, seed: u64) -> Sample {
-    let (problem, mut sample) = (direct.problem(), direct.density().draw(count, Sequence::Sobol, seed));
-    let (volume, wanted) = (sample.weights.iter().sum::<f64>(), vec![true; problem.conditions().len()]);
+    let (problem, mut sample) =
+        (direct.problem(), direct.density().draw(count, Sequence::Sobol, seed));
+    let (volume, wanted) =
+        (sample.weights.iter().sum::<f64>(), vec![true; problem.conditions().len()]);
     for rule in problem.boundary_points(count / ON_BOUNDARY, Sequence::Sobol, seed, &wanted) {
         sample.points.extend(problem.domain().just_inside(&rule.points, &rule.normals));
         sample.weights.extend(vec![0.5 * volume / count as f64; rule.weights.len()]);
@@ -109,13 +127,20 @@ pub(super) fn tabulate(u: &Trained, sample: &Sample) -> Vec<f64> {
 /// About `count` of the points and their places in the `sample`. Each is kept with a probability
 /// that is half even and half the `flow`'s density at it and the parameters `at`, and its weight is
 /// divided by that.
-pub(super) fn thin(sample: &Sample, at: &[f64], count: usize, flow: Option<&Flow>, seed: u64) -> (Vec<usize>, Sample) {
+pub(super) fn thin(
+    sample: &Sample,
+    at: &[f64],
+    count: usize,
+    flow: Option<&Flow>,
+    seed: u64,
+) -> (Vec<usize>, Sample) {
     let (size, dim) = (sample.len(), sample.points.len() / sample.len());
     let wishes = flow.map_or(vec![1.0; size], |flow| {
         let joint: Vec<_> = sample.points.chunks(dim).flat_map(|x| [x, at].concat()).collect();
         sample.terms(flow.log_densities(&joint).into_iter().map(|log| log.exp().max(1e-100)))
     });
-    let (total, chances) = (wishes.iter().sum::<f64>(), Sequence::Random.points(substream(seed, 1), size, 1));
+    let (total, chances) =
+        (wishes.iter().sum::<f64>(), Sequence::Random.points(substream(seed, 1), size, 1));
     let (mut kept, mut thinned) = (Vec::new(), Sample { points: Vec::new(), weights: Vec::new() });
     for (p, x) in sample.points.chunks(dim).enumerate() {
         let probability = (0.5 * count as f64 * (1.0 / size as f64 + wishes[p] / total)).min(1.0);
@@ -130,7 +155,12 @@ pub(super) fn thin(sample: &Sample, at: &[f64], count: usize, flow: Option<&Flow
 
 impl Member {
     /// An unknown is taken to vary by at least its `floors` times each other's variation.
-    pub(super) fn new(mut sample: Sample, values: Vec<f64>, floors: &[Vec<f64>], error: f64) -> Self {
+    pub(super) fn new(
+        mut sample: Sample,
+        values: Vec<f64>,
+        floors: &[Vec<f64>],
+        error: f64,
+    ) -> Self {
         let total: f64 = sample.weights.iter().sum();
         sample.weights.iter_mut().for_each(|weight| *weight /= total);
         let ((at, parameters), sizes) = (Default::default(), vec![0.0; floors.len()]);
@@ -162,8 +192,11 @@ impl Member {
         let sizes = &self.sizes;
         let of = |k: usize| {
             let pairs = self.values.iter().zip(found).skip(k).step_by(sizes.len());
-            let square = |(u, found): (&f64, &f64)| if u == found { 0.0 } else { ((u - found) / sizes[k]).powi(2) };
-            self.sample.terms(pairs.map(square).map(|own| if own.is_nan() { f64::INFINITY } else { own }))
+            let square = |(u, found): (&f64, &f64)| {
+                if u == found { 0.0 } else { ((u - found) / sizes[k]).powi(2) }
+            };
+            self.sample
+                .terms(pairs.map(square).map(|own| if own.is_nan() { f64::INFINITY } else { own }))
         };
         let total = |own: &Vec<f64>| own.iter().sum::<f64>();
         (0..sizes.len()).map(of).max_by(|a, b| total(a).total_cmp(&total(b))).unwrap_or_default()

@@ -48,9 +48,9 @@ pub use fit::Fitted;
 pub use parameter::Parameter;
 pub use solution::FamilySolution;
 pub use solver::FamilySolver;
+pub use verdict::FamilyVerdict;
 #[cfg(feature = "io")]
 pub(crate) use {member::Member, model::Model, solver::State, supply::Supply};
-pub use verdict::FamilyVerdict;
 
 /// The members at the ends of the ranges that are stated at once, to find a mistake early.
 const TRIED: usize = 16;
@@ -87,7 +87,8 @@ impl Family {
         let refusal = if middle.eigenvalues().is_some() {
             "an eigenvalue problem cannot have parameters; solve it for each value".into()
         } else if middle.dim() > MOST_DIMENSIONS || middle.domain().has_custom_shape() {
-            "a family takes one to three dimensions and no custom shape; solve it for each value".into()
+            "a family takes one to three dimensions and no custom shape; solve it for each value"
+                .into()
         } else if let Some(name) = names.find(|name| middle.unknowns().iter().any(|u| u == name)) {
             format!("`{name}` is both a parameter and an unknown; rename one")
         } else {

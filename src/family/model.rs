@@ -11,14 +11,16 @@ use super::member::{Fresh, Member};
 use super::track::Tracked;
 use super::trend::{self, Trend};
 use super::{Family, Parameter};
+use crate::Result;
 use crate::network::ResNet;
 use crate::solver::coordinates;
 use crate::tape::{Columns, Expr, Function, Precision, Program, backpropagate};
-use crate::Result;
 
 /// The most inputs and shapes that landmarks give.
 const MOST_INPUTS: usize = 48;
-const MOST_SHAPES: usize = 24;
+const MOST_SHAPES: usize = 39;
+/// The network reads each parameter from −this to this, so that it begins smooth in them.
+const REACH: f64 = 0.5;
 /// A member's error is relative to its variation, or to this share of the scale if that is more.
 /// A member can vanish, as when a source changes sign within the range.
 const LEAST_SIZE: f64 = 0.3;
@@ -37,17 +39,22 @@ pub(crate) struct Model {
 
 impl Model {
     /// The levels and the scales are trends of the `first` members.
-    pub(super) fn new(family: &Family, tracked: &Tracked, first: &[Fresh], [width, blocks]: [usize; 2]) -> Result<Self> {
+    pub(super) fn new(
+        family: &Family,
+        tracked: &Tracked,
+        first: &[Fresh],
+        [width, blocks]: [usize; 2],
+    ) -> Result<Self> {
         let (problem, parameters) = (family.middle(), family.parameters());
         let (dim, count) = (problem.dim(), problem.unknowns().len());
         let members: Vec<_> = first.iter().map(|own| &own.member).collect();
         let variables = |own: &&Member| trend::variables_at(parameters, &own.parameters);
         let variables: Vec<_> = members.iter().map(variables).collect();
         let variables: Vec<_> = variables.iter().map(Vec::as_slice).collect();
-        let wall = shared_wall(first)?.filter(|_| crate::dbg("WALL", 1.0) > 0.0);
+        let wall = shared_wall(first)?;
         let level = |k: usize| {
             let mean = |own: &&Member| wall.as_ref().map_or(own.mean(k, |u| u), |wall| wall.0[k]);
-            Trend::of(&variables, &members.iter().map(mean).collect::<Vec<_>>(), members.len() / 3)
+            Trend::of(&variables, parameters.len(), &members.iter().map(mean).collect::<Vec<_>>())
         };
         let scales = Function::new(parameters.len(), |values| -> Vec<Expr> {
             let units = trend::variables(parameters, values);
@@ -59,15 +66,17 @@ impl Model {
             })
         };
         let derived = all(&tracked.inputs, MOST_INPUTS)?;
-        let shapes = standardised(parameters, &all(&tracked.shapes, crate::dbg("SHAPES", MOST_SHAPES as f64) as usize)?, &members)?;
+        let shapes = standardised(parameters, &all(&tracked.shapes, MOST_SHAPES)?, &members)?;
         let function = Function::new(dim + parameters.len(), |inputs| -> Vec<Expr> {
             let (x, values) = inputs.split_at(dim);
             let variables = trend::variables(parameters, values);
-            let units: Vec<_> = variables[..parameters.len()].iter().map(|own| own * crate::dbg("TS", 1.0)).collect();
+            let units: Vec<_> =
+                variables[..parameters.len()].iter().map(|own| own * REACH).collect();
             let read = [&coordinates(problem, x), &units[..], &derived.call(inputs)].concat();
             let factors = [&[1.0.into()], shapes.call(inputs).as_slice()].concat();
             let outputs = ResNet::new(read.len(), width, blocks, count * factors.len()).of(&read);
-            let (scales, wall) = (scales.call(values), wall.as_ref().map_or(1.0.into(), |own| own.1.call(x)[0]));
+            let (scales, wall) =
+                (scales.call(values), wall.as_ref().map_or(1.0.into(), |own| own.1.call(x)[0]));
             let unknown = |(k, outputs): (usize, &[Expr])| {
                 let sum: Expr = outputs.iter().zip(&factors).map(|(n, factor)| n * factor).sum();
                 level(k).record(&variables) + sum * (scales[k] * wall)
@@ -84,7 +93,11 @@ impl Model {
     /// The `member`, with no size far below the scale.
     pub(super) fn sized(&self, mut member: Member) -> Member {
         let scales = self.scales.values(1, &[Columns::Shared(&member.parameters)]);
-        member.sizes.iter_mut().zip(scales).for_each(|(own, scale)| *own = own.max(LEAST_SIZE * scale));
+        member
+            .sizes
+            .iter_mut()
+            .zip(scales)
+            .for_each(|(own, scale)| *own = own.max(LEAST_SIZE * scale));
         member
     }
 
@@ -94,9 +107,14 @@ impl Model {
         let loss = Function::new(width + 2 * count, |inputs| {
             let (site, rest) = inputs.split_at(width);
             let (u, (targets, weights)) = (self.function.call(site), rest.split_at(count));
-            let slopes: Vec<_> = (0..count).map(|k| (u[k], (u[k] - targets[k]) * weights[k])).collect();
+            let slopes: Vec<_> =
+                (0..count).map(|k| (u[k], (u[k] - targets[k]) * weights[k])).collect();
             backpropagate(&slopes);
-            slopes.iter().zip(targets).map(|((u, slope), target)| (u - target) * slope).sum::<Expr>()
+            slopes
+                .iter()
+                .zip(targets)
+                .map(|((u, slope), target)| (u - target) * slope)
+                .sum::<Expr>()
         })?;
         Ok(Program::new(&loss, precision))
     }
@@ -106,7 +124,9 @@ impl Model {
 fn shared_wall(members: &[Fresh]) -> Result<Option<(Vec<f64>, Function)>> {
     let walls: Vec<_> = members.iter().map(|own| own.direct.wall()).collect::<Result<_>>()?;
     let is_same = |first: &(Vec<f64>, Function)| {
-        walls.iter().all(|own| own.as_ref().is_some_and(|own| own.0 == first.0 && own.1.is_same(&first.1)))
+        walls
+            .iter()
+            .all(|own| own.as_ref().is_some_and(|own| own.0 == first.0 && own.1.is_same(&first.1)))
     };
     Ok(walls[0].clone().filter(is_same))
 }
@@ -118,19 +138,31 @@ fn log_scale(members: &[&Member], k: usize) -> Trend {
     sizes.sort_by(f64::total_cmp);
     let kept = members.iter().filter(|own| size(own) > VANISHING * sizes[sizes.len() / 2]);
     let (places, logs): (Vec<_>, Vec<_>) = kept.map(|own| (&own.at[..], size(own).ln())).unzip();
-    Trend::sum(&places, &logs, logs.len() / 2, 1)
+    Trend::affine(&places, &logs)
 }
 
 /// The `shapes` that vary, with the mean 0 and the same spread over all the `members`.
-fn standardised(parameters: &[Parameter], shapes: &Function, members: &[&Member]) -> Result<Function> {
+fn standardised(
+    parameters: &[Parameter],
+    shapes: &Function,
+    members: &[&Member],
+) -> Result<Function> {
     let (count, dim) = (shapes.outputs(), shapes.inputs() - parameters.len());
     let (mut rows, mut weights) = (Vec::new(), Vec::new());
     for Member { parameters, sample, .. } in members {
-        rows.extend(shapes.values(sample.len(), &[Columns::Each(&sample.points, dim), Columns::Shared(parameters)]));
+        rows.extend(shapes.values(
+            sample.len(),
+            &[Columns::Each(&sample.points, dim), Columns::Shared(parameters)],
+        ));
         weights.extend(sample.weights.iter().map(|weight| weight / members.len() as f64));
     }
     let mean = |k: usize, of: &dyn Fn(f64) -> f64| -> f64 {
-        rows.iter().skip(k).step_by(count).zip(&weights).map(|(&value, weight)| weight * of(value)).sum()
+        rows.iter()
+            .skip(k)
+            .step_by(count)
+            .zip(&weights)
+            .map(|(&value, weight)| weight * of(value))
+            .sum()
     };
     Function::new(shapes.inputs(), |inputs| -> Vec<Expr> {
         let standard = |(k, shape): (usize, &Expr)| {

@@ -72,7 +72,11 @@ impl Parameter {
 
     /// The derivative of the value by its [`unit`](Self::unit), at this `value`.
     pub(super) fn slope(&self, value: f64) -> f64 {
-        0.5 * if self.logarithmic { value * (self.to / self.from).ln() } else { self.to - self.from }
+        0.5 * if self.logarithmic {
+            value * (self.to / self.from).ln()
+        } else {
+            self.to - self.from
+        }
     }
 
     pub(crate) fn check(&self) -> Result<()> {

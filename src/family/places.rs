@@ -22,7 +22,9 @@ pub(super) fn to_learn(dim: usize, count: usize, seed: u64) -> Vec<Vec<f64>> {
 /// Corners of the cube; and once those are taken, places on its edges and faces.
 pub(super) fn ends(dim: usize, count: usize, seed: u64) -> Vec<Vec<f64>> {
     let mut places = mapped(dim, count, seed, f64::signum);
-    for (k, other) in mapped(dim, count, seed, |t| (2.0 * t).clamp(-1.0, 1.0)).into_iter().enumerate() {
+    for (k, other) in
+        mapped(dim, count, seed, |t| (2.0 * t).clamp(-1.0, 1.0)).into_iter().enumerate()
+    {
         if places[..k].contains(&places[k]) {
             places[k] = other;
         }

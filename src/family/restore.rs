@@ -20,7 +20,9 @@ impl FamilySolver {
         let unfit = || Error::Resume("the checkpoint's state does not fit its own model".into());
         let (count, unknowns) = (family.parameters().len(), family.middle().unknowns().len());
         let shapes = [&model.function, &model.scales].map(|own| (own.inputs(), own.outputs()));
-        if shapes != [(family.middle().dim() + count, unknowns), (count, unknowns)] || model.function.layers().is_empty() {
+        if shapes != [(family.middle().dim() + count, unknowns), (count, unknowns)]
+            || model.function.layers().is_empty()
+        {
             return Err(unfit());
         }
         let sizes = Sizes::new(family, settings)?;

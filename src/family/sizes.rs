@@ -5,8 +5,12 @@ use crate::solver::growing;
 use crate::{Result, Settings};
 
 /// The run stops once its worst error is below this, and is converged below that.
-const TOLERANCE: f64 = 5e-4;
+const TOLERANCE: f64 = 1e-3;
 const ACCEPTABLE: f64 = 1e-2;
+/// The tolerance of a member as a share of that, in each dimension. Its error is far below it.
+const MEMBER_SHARES: [f64; 3] = [0.05, 0.4, 1.0];
+/// Beyond this many parameters, the steps grow with the root of their number.
+const FEW: f64 = 4.0;
 /// The steps of the first round, and of all.
 const FIRST_ROUND: usize = 1500;
 const STEPS: usize = 24_000;
@@ -39,19 +43,20 @@ impl Sizes {
         let (dim, count) = (family.middle().dim(), family.parameters().len());
         settings.check(dim + count)?;
         let tolerance = settings.tolerance.unwrap_or(TOLERANCE);
-        let effort = (TOLERANCE / tolerance).sqrt().clamp(1.0, 5.0);
+        let effort =
+            (TOLERANCE / tolerance).sqrt().clamp(1.0, 5.0) * (count as f64 / FEW).max(1.0).sqrt();
         let steps = settings.steps.unwrap_or((effort * STEPS as f64) as usize);
         let is_fixed = settings.steps.is_some() || settings.rounds.is_some();
         Ok(Self {
-            width: settings.width.unwrap_or(crate::dbg("W", 64.0) as usize),
-            blocks: settings.blocks.unwrap_or(crate::dbg("B", 2.0) as usize),
-            batch: settings.batch.unwrap_or(crate::dbg("BATCH", 1024.0) as usize),
+            width: settings.width.unwrap_or(64),
+            blocks: settings.blocks.unwrap_or(2),
+            batch: settings.batch.unwrap_or(1024),
             lengths: settings.rounds.clone().unwrap_or_else(|| growing(FIRST_ROUND, steps)),
             tolerance: (settings.tolerance.is_some() || !is_fixed).then_some(tolerance),
             acceptable: settings.tolerance.unwrap_or(ACCEPTABLE),
-            member_tolerance: (0.5 * tolerance).min(TOLERANCE) * [0.2, 1.0, 4.0][dim - 1] * crate::dbg("MT", 1.0),
-            first: (3 * count + 5).next_multiple_of(8),
-            work: WORK[dim - 1] * crate::dbg("WORK", 1.0),
+            member_tolerance: MEMBER_SHARES[dim - 1] * tolerance.min(TOLERANCE),
+            first: (3 * count + 4).next_multiple_of(8).max(16),
+            work: WORK[dim - 1],
         })
     }
 

@@ -11,7 +11,7 @@ use crate::tape::{Expr, Function};
 use crate::{Domain, Error, Outputs, Quantity, Result, Solution, Status, Verdict};
 
 /// The step of an output's difference quotient, as a share of the range.
-const STEP: f64 = 1e-3;
+const STEP: f64 = 5e-3;
 
 /// u(x, μ) for a whole [`Family`](super::Family), with m unknowns, d coordinates and p parameters.
 ///
@@ -33,7 +33,14 @@ impl FamilySolution {
         parameters: Vec<Parameter>,
         verdict: FamilyVerdict,
     ) -> Self {
-        Self { evaluator: Arc::new(Evaluator::new(function)), weights, domain, names, parameters, verdict }
+        Self {
+            evaluator: Arc::new(Evaluator::new(function)),
+            weights,
+            domain,
+            names,
+            parameters,
+            verdict,
+        }
     }
 
     /// u at N × (d + p) points, each the coordinates and then the parameters, as N × m.
@@ -81,7 +88,13 @@ impl FamilySolution {
             eigenvalue_stderr: Vec::new(),
             warnings: verdict.warnings,
         };
-        Ok(Solution::new(function, self.weights.clone(), self.domain.clone(), self.names.clone(), verdict))
+        Ok(Solution::new(
+            function,
+            self.weights.clone(),
+            self.domain.clone(),
+            self.names.clone(),
+            verdict,
+        ))
     }
 
     /// The smaller family in which the parameter with this `name` has this `value`.
@@ -108,7 +121,11 @@ impl FamilySolution {
     ///
     /// # Errors
     /// As for [`member`](Self::member) and [`Outputs::measure`], and those of `outputs`.
-    pub fn measure(&self, values: impl AsRef<[f64]>, outputs: impl Fn(&[f64]) -> Result<Outputs>) -> Result<Vec<Quantity>> {
+    pub fn measure(
+        &self,
+        values: impl AsRef<[f64]>,
+        outputs: impl Fn(&[f64]) -> Result<Outputs>,
+    ) -> Result<Vec<Quantity>> {
         let measure = |values: &[f64]| {
             let member = self.member(values)?;
             outputs(values)?.measure(&member)
@@ -118,10 +135,13 @@ impl FamilySolution {
             let share = 0.5 + 0.5 * own.unit(values[k]);
             // At an end of the range, the problem beyond it may not exist.
             let shares = [(share - STEP).max(share.min(0.0)), (share + STEP).min(share.max(1.0))];
-            let [below, above] = shares.map(|share| [&values[..k], &[own.at(share)], &values[k + 1..]].concat());
+            let [below, above] =
+                shares.map(|share| [&values[..k], &[own.at(share)], &values[k + 1..]].concat());
             let (low, high) = (measure(&below)?, measure(&above)?);
             for (answer, (low, high)) in answers.iter_mut().zip(low.iter().zip(high)) {
-                answer.derivatives.push((own.name().into(), (high.value - low.value) / (above[k] - below[k])));
+                answer
+                    .derivatives
+                    .push((own.name().into(), (high.value - low.value) / (above[k] - below[k])));
             }
         }
         Ok(answers)
@@ -149,9 +169,11 @@ impl FamilySolution {
 
     /// The derivatives by the parameters alone, and 0 at a singular point that moves with them.
     pub(super) fn parameter_slopes(&self, points: ArrayView2<f64>) -> Result<Array3<f64>> {
-        let slopes = self.evaluator.gradients(&points.iter().copied().collect::<Vec<_>>(), &self.weights)?;
+        let slopes =
+            self.evaluator.gradients(&points.iter().copied().collect::<Vec<_>>(), &self.weights)?;
         let (dim, count, width) = (self.domain.dim(), self.names.len(), points.ncols());
-        let entry = |(row, k, j): (usize, usize, usize)| slopes[(row * count + k) * width + dim + j];
+        let entry =
+            |(row, k, j): (usize, usize, usize)| slopes[(row * count + k) * width + dim + j];
         let finite = |at| Some(entry(at)).filter(|slope| slope.is_finite()).unwrap_or(0.0);
         Ok(Array3::from_shape_fn((points.nrows(), count, width - dim), finite))
     }

@@ -80,7 +80,8 @@ impl FamilySolver {
     pub fn new(family: &Family, settings: &Settings) -> Result<Self> {
         rayon::scope(|_| {
             let (start, sizes) = (Instant::now(), Sizes::new(family, settings)?);
-            let (workshop, mut tracked) = (Workshop::new(family, settings, &sizes)?, Tracked::find(family)?);
+            let (workshop, mut tracked) =
+                (Workshop::new(family, settings, &sizes)?, Tracked::find(family)?);
             if !settings.features {
                 (tracked.inputs, tracked.shapes) = Default::default();
             }
@@ -102,12 +103,21 @@ impl FamilySolver {
             rounds: Vec::new(),
             supply: Supply::default(),
             members: Vec::new(),
-            parameters: network.initial(settings.gain * crate::dbg("GAIN", 1.0), &mut rng),
+            parameters: network.initial(settings.gain, &mut rng),
             descent: Descent::new(settings.optimizer, network.layers()),
             flow: None,
         };
         let loss = Arc::new(model.loss(settings.precision)?);
-        Ok(Self { workshop, sizes, model, loss, shortcut: None, state, start: Instant::now(), pace: 0.0 })
+        Ok(Self {
+            workshop,
+            sizes,
+            model,
+            loss,
+            shortcut: None,
+            state,
+            start: Instant::now(),
+            pace: 0.0,
+        })
     }
 
     /// Goes on to the end, or until `observer` breaks; a later call goes on from there.
@@ -116,7 +126,10 @@ impl FamilySolver {
     ///
     /// # Errors
     /// [`Error::Member`] if a member cannot be solved, and [`Error::Setting`] if training diverges.
-    pub fn run(&mut self, mut observer: impl FnMut(&Self) -> ControlFlow<()>) -> Result<FamilySolution> {
+    pub fn run(
+        &mut self,
+        mut observer: impl FnMut(&Self) -> ControlFlow<()>,
+    ) -> Result<FamilySolution> {
         while !self.is_finished() {
             rayon::scope(|_| if self.supply()? { Ok(()) } else { self.advance() })?;
             if observer(self).is_break() {
@@ -183,7 +196,8 @@ impl FamilySolver {
         let length = self.state.lengths[round];
         let (end, mut batch) = (length.min(done + STRIDE), self.batch(self.state.step));
         for step in done..end {
-            let (columns, count) = ([Columns::Each(&batch, batch.len() / self.sizes.batch)], self.sizes.batch);
+            let (columns, count) =
+                ([Columns::Each(&batch, batch.len() / self.sizes.batch)], self.sizes.batch);
             let (sums, next) = rayon::join(
                 || self.loss.sums(count, &columns, &self.state.parameters),
                 || self.batch(self.state.step + 1),
@@ -193,7 +207,7 @@ impl FamilySolver {
                 return Err(Error::setting("learning_rate", reason));
             }
             let (state, settings) = (&mut self.state, &self.workshop.settings);
-            let rate = settings.learning_rate * crate::dbg("LR", 1.0) * settings.schedule.share(step, length);
+            let rate = settings.learning_rate * settings.schedule.share(step, length);
             state.descent.step(&mut state.parameters, &sums.gradient, rate);
             (state.step, batch) = (state.step + 1, next);
         }
@@ -209,13 +223,15 @@ impl FamilySolver {
 
     /// The rows of the loss for one step, each a random point of a random member.
     fn batch(&self, step: usize) -> Vec<f64> {
-        let (members, seed) = (&self.state.members, Stream::Batch.seed(&self.workshop.settings, step));
+        let (members, seed) =
+            (&self.state.members, Stream::Batch.seed(&self.workshop.settings, step));
         let (dim, count) = (self.workshop.family.middle().dim(), self.model.function.outputs());
         let (mut rng, mut rows) = (Xoshiro256PlusPlus::seed_from_u64(seed), Vec::new());
         for _ in 0..self.sizes.batch {
             let member = &members[rng.random_range(0..members.len())];
             let p = rng.random_range(0..member.sample.len());
-            let weight = member.sample.weights[p] * member.sample.len() as f64 / self.sizes.batch as f64;
+            let weight =
+                member.sample.weights[p] * member.sample.len() as f64 / self.sizes.batch as f64;
             rows.extend(&member.sample.points[p * dim..][..dim]);
             rows.extend(&member.parameters);
             rows.extend(&member.values[p * count..][..count]);
@@ -228,6 +244,9 @@ impl FamilySolver {
 impl fmt::Debug for FamilySolver {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut solver = f.debug_struct("FamilySolver");
-        solver.field("family", &self.workshop.family).field("steps", &self.steps()).finish_non_exhaustive()
+        solver
+            .field("family", &self.workshop.family)
+            .field("steps", &self.steps())
+            .finish_non_exhaustive()
     }
 }

@@ -12,14 +12,14 @@ use crate::Result;
 /// The members that are solved at a time, and the points of each: by themselves, by the shortcut.
 const AT_ONCE: [usize; 2] = [8, 64];
 const POINTS: [usize; 2] = [4096, 512];
-/// What a member costs beside its solve, in multiplications.
-const OVERHEAD: [f64; 2] = [2e9, 3e8];
+/// What a member costs beside its solve, in multiplications, in each dimension.
+const OVERHEAD: [[f64; 2]; 3] = [[2e8, 5e7], [2e9, 3e8], [5e9, 5e8]];
 /// The members that the first round has for each parameter.
-const TO_BEGIN: [usize; 2] = [12, 128];
+const TO_BEGIN: [usize; 2] = [32, 128];
 const MOST_MEMBERS: usize = 1 << 13;
 /// The basis grows until its error is this share of the members' tolerance, or it has had the work
 /// of a run of this many steps. It is used if its error is then below the third.
-const BASIS_SHARE: f64 = 1.0;
+const BASIS_SHARE: f64 = 0.7;
 const BASIS_STEPS: usize = 8000;
 const USABLE: f64 = 5e-3;
 
@@ -42,9 +42,13 @@ pub(crate) struct Supply {
 
 impl Supply {
     pub(super) fn first(workshop: &Workshop, sizes: &Sizes) -> Result<Vec<Fresh>> {
-        let (count, seed) = (workshop.family.parameters().len(), Stream::Places.seed(&workshop.settings, 0));
+        let (count, seed) =
+            (workshop.family.parameters().len(), Stream::Places.seed(&workshop.settings, 0));
         let corners = (1 << count).min(sizes.first / 2);
-        let all = [places::to_learn(count, sizes.first - corners, !seed), places::ends(count, corners, !seed)];
+        let all = [
+            places::to_learn(count, sizes.first - corners, !seed),
+            places::ends(count, corners, !seed),
+        ];
         workshop.solve_all(&all.concat(), POINTS[0], None, 0)
     }
 }
@@ -52,7 +56,7 @@ impl Supply {
 impl FamilySolver {
     /// Takes the `first` members. There is no shortcut if a landmark `moves`.
     pub(super) fn begin_supply(&mut self, first: Vec<Fresh>, moves: bool) -> Result<()> {
-        self.shortcut = if moves || crate::dbg("RB", 1.0) == 0.0 { None } else { Shortcut::new(&first)? };
+        self.shortcut = if moves { None } else { Shortcut::new(&first)? };
         self.state.supply.basis = if self.shortcut.is_some() { first.len() } else { 0 };
         self.state.supply.wanted = TO_BEGIN[0] * self.workshop.family.parameters().len();
         let members = self.account(first);
@@ -69,14 +73,23 @@ impl FamilySolver {
             return self.grow_basis(is_spent || is_late).map(|()| true);
         }
         // The basis is paid for once, and does not count against the first round.
-        let paid = if self.shortcut.is_some() { supply.work_of_one * supply.basis as f64 } else { 0.0 };
+        let paid =
+            if self.shortcut.is_some() { supply.work_of_one * supply.basis as f64 } else { 0.0 };
         let allowed = self.sizes.work(state.lengths[..=state.rounds.len()].iter().sum());
         let is_spent = supply.work - if state.rounds.is_empty() { paid } else { 0.0 } > allowed;
-        if self.done() > 0 || is_late || is_spent || state.members.len() >= supply.wanted.min(MOST_MEMBERS) {
+        if self.done() > 0
+            || is_late
+            || is_spent
+            || state.members.len() >= supply.wanted.min(MOST_MEMBERS)
+        {
             return Ok(false);
         }
         let places = self.next_places(AT_ONCE[usize::from(self.shortcut.is_some())]);
-        let members = if self.shortcut.is_some() { self.by_shortcut(&places)? } else { self.one_by_one(&places)? };
+        let members = if self.shortcut.is_some() {
+            self.by_shortcut(&places)?
+        } else {
+            self.one_by_one(&places)?
+        };
         // If the shortcut finds none, it never will.
         self.shortcut.take_if(|_| members.is_empty());
         self.state.supply.basis *= usize::from(self.shortcut.is_some());
@@ -100,7 +113,6 @@ impl FamilySolver {
         let fresh = self.workshop.solve_all(&places, POINTS[0], None, self.state.members.len())?;
         let Some(shortcut) = &mut self.shortcut else { return Ok(()) };
         let (error, is_last) = (shortcut.test(&fresh)?, is_last || shortcut.is_full());
-        if crate::dbg("V", 0.0) > 0.0 { eprintln!("basis {} error {error:.1e} {:?} work {:.1e}", self.state.supply.basis, self.start.elapsed(), self.state.supply.work); }
         shortcut.learn(&fresh)?;
         let members = self.account(fresh);
         let (supply, count) = (&mut self.state.supply, self.workshop.family.parameters().len());
@@ -116,12 +128,23 @@ impl FamilySolver {
 
     /// One in eight is at an end of the ranges, and three in eight come from the flow if there is one.
     fn next_places(&mut self, count: usize) -> Vec<Vec<f64>> {
-        let (dim, seed) = (self.workshop.family.parameters().len(), Stream::Places.seed(&self.workshop.settings, 0));
+        let (dim, seed) = (
+            self.workshop.family.parameters().len(),
+            Stream::Places.seed(&self.workshop.settings, 0),
+        );
         let (first, end) = (self.state.supply.drawn, self.state.supply.drawn + count);
         let mut places = places::to_learn(dim, end, seed).split_off(first);
         let ends = places::ends(dim, end / 8, seed).split_off(first / 8);
-        let likely = self.state.flow.iter().flat_map(|flow| places::of_flow(flow, dim, 3 * count / 8, seed ^ end as u64));
-        places.iter_mut().rev().zip(ends.into_iter().chain(likely)).for_each(|(place, other)| *place = other);
+        let likely = self
+            .state
+            .flow
+            .iter()
+            .flat_map(|flow| places::of_flow(flow, dim, 3 * count / 8, seed ^ end as u64));
+        places
+            .iter_mut()
+            .rev()
+            .zip(ends.into_iter().chain(likely))
+            .for_each(|(place, other)| *place = other);
         self.state.supply.drawn = end;
         places
     }
@@ -144,18 +167,26 @@ impl FamilySolver {
         };
         let solved: Vec<_> = places.par_iter().enumerate().map(solve).collect();
         let (members, works): (Vec<_>, Vec<f64>) = solved.into_iter().collect::<Result<_>>()?;
-        self.state.supply.work += works.iter().map(|work| work + OVERHEAD[1]).sum::<f64>();
+        self.state.supply.work +=
+            works.iter().map(|work| work + OVERHEAD[family.middle().dim() - 1][1]).sum::<f64>();
         Ok(members.into_iter().flatten().map(|member| self.model.sized(member)).collect())
     }
 
     /// Notes the work and the doubts of these members.
     fn account(&mut self, fresh: Vec<Fresh>) -> Vec<Member> {
         let (supply, parameters) = (&mut self.state.supply, self.workshop.family.parameters());
-        let work: f64 = fresh.iter().map(|own| own.solved.work + OVERHEAD[0]).sum();
+        let work: f64 = fresh
+            .iter()
+            .map(|own| own.solved.work + OVERHEAD[own.direct.problem().dim() - 1][0])
+            .sum();
         (supply.work, supply.work_of_one) = (supply.work + work, work / fresh.len() as f64);
-        if let Some(own) = fresh.iter().find(|own| supply.doubts.is_empty() && !own.solved.doubts.is_empty()) {
+        if let Some(own) =
+            fresh.iter().find(|own| supply.doubts.is_empty() && !own.solved.doubts.is_empty())
+        {
             let place = parameter::in_words(parameters, &own.member.parameters);
-            supply.doubts.extend(own.solved.doubts.iter().map(|doubt| format!("for {place}: {doubt}")));
+            supply
+                .doubts
+                .extend(own.solved.doubts.iter().map(|doubt| format!("for {place}: {doubt}")));
         }
         fresh.into_iter().map(|own| self.model.sized(own.member)).collect()
     }

@@ -14,8 +14,6 @@ use crate::{Landmark, Result};
 /// The members that are looked at, and the fewest that must have a landmark.
 const PROBES: usize = 64;
 const FEWEST: usize = 12;
-/// A formula is dropped if a trend misses its constant by more than this share of its spread.
-const LARGEST_MISS: f64 = 0.1;
 
 /// Each function takes x and then the parameters.
 #[derive(Default)]
@@ -39,7 +37,8 @@ impl Tracked {
             list.retain(|own| is_flat || own.is_periodic);
             Ok((trend::variables_at(parameters, &parameter::values(parameters, at)), list))
         };
-        let probes: Vec<_> = places::even(parameters.len(), PROBES, 0).par_iter().map(probe).collect();
+        let probes: Vec<_> =
+            places::even(parameters.len(), PROBES, 0).par_iter().map(probe).collect();
         let probes: Vec<(Vec<f64>, Vec<Landmark>)> = probes.into_iter().collect::<Result<_>>()?;
         let mut kinds: Vec<_> = probes.iter().flat_map(|own| &own.1).map(Landmark::kind).collect();
         kinds.sort_unstable();
@@ -65,14 +64,21 @@ impl Tracked {
         let dim = family.middle().dim();
         let varies = |own: &Function| own.uses(dim..own.inputs());
         let first = sightings[0].1;
-        if first.apex().is_some() && shapes.as_ref().is_none_or(varies) {
+        if let Some(apex) = first.apex().filter(|_| shapes.as_ref().is_none_or(varies)) {
             // Singular functions change their number and their signs with the materials.
-            let about = about_apex(family, sightings)?;
+            let about =
+                about(family, sightings, &apex.iter().map(|own| own.0).collect::<Vec<_>>(), true)?;
             self.moves |= varies(&about);
             self.inputs.push(about.clone());
             self.shapes.push(about);
         } else {
             self.moves |= first.shapes.is_some() && shapes.as_ref().is_none_or(varies);
+            if let Some(spot) = first.spot.as_ref().filter(|_| {
+                family.middle().periodic().is_empty() && shapes.as_ref().is_some_and(varies)
+            }) {
+                let axes: Vec<_> = spot.axes.iter().map(|own| own.0).collect();
+                self.inputs.push(about(family, sightings, &axes, false)?);
+            }
             self.inputs.extend(inputs);
             self.shapes.extend(shapes);
         }
@@ -105,22 +111,16 @@ fn identify<'a>(mut lists: Sightings<'a, Vec<&'a Landmark>>) -> Vec<Sightings<'a
     found
 }
 
-/// The commonest of the `formulas` with the trend of each of its constants, if they all have one.
+/// The commonest of the `formulas` with the trend of each of its constants.
 fn follow_formula(family: &Family, mut formulas: Sightings<&Function>) -> Result<Option<Function>> {
     formulas.retain(|own| !own.1.has_grid() && !own.1.is_opaque());
     let alike = |own: &Function| formulas.iter().filter(|other| own.is_alike(other.1)).count();
-    let Some(model) = formulas.iter().map(|own| own.1).max_by_key(|own| alike(own)) else {
-        return Ok(None);
-    };
+    let commonest = formulas.iter().map(|own| own.1).max_by_key(|own| alike(own));
+    let Some(model) = commonest.filter(|own| alike(own) >= FEWEST) else { return Ok(None) };
     formulas.retain(|other| model.is_alike(other.1));
     let constants: Sightings<_> = formulas.iter().map(|(at, own)| (*at, own.constants())).collect();
-    let mut trends = Vec::new();
-    for k in 0..model.constants().len() {
-        trends.push(trend_of(&constants, |own| own[k]));
-        if trends[k].miss > LARGEST_MISS || formulas.len() < FEWEST {
-            return Ok(None);
-        }
-    }
+    let trend = |k: usize| trend_of(family, &constants, |own| own[k]);
+    let trends: Vec<_> = (0..model.constants().len()).map(trend).collect();
     let formula = record(family, |x, variables| {
         let constants: Vec<_> = trends.iter().map(|own| own.record(variables)).collect();
         model.call_with(x, &constants)
@@ -128,23 +128,38 @@ fn follow_formula(family: &Family, mut formulas: Sightings<&Function>) -> Result
     formula.map(Some)
 }
 
-/// (x − apex)/√r and √r, where r is the distance from the apex over the domain's diameter.
-fn about_apex(family: &Family, sightings: &Sightings<&Landmark>) -> Result<Function> {
-    let (axes, size) = (sightings[0].1.apex().unwrap_or_default(), family.middle().domain().diameter());
-    let place = |&(axis, _): &(usize, f64)| (axis, trend_of(sightings, |own| own.point()[axis]));
+/// y = x − the landmark's point along some `axes`, over half the domain's diameter. If the solution
+/// `is_singular` there, y/√|y|, the same with a kink where materials meet, and √|y|.
+fn about(
+    family: &Family,
+    sightings: &Sightings<&Landmark>,
+    axes: &[usize],
+    is_singular: bool,
+) -> Result<Function> {
+    let size = family.middle().domain().diameter();
+    let place = |&axis: &usize| (axis, trend_of(family, sightings, |own| own.point()[axis]));
     let places: Vec<_> = axes.iter().map(place).collect();
     record(family, |x, variables| {
-        let offset = |(axis, own): &(usize, Trend)| (x[*axis] - own.record(variables)) * (2.0 / size);
+        let offset =
+            |(axis, own): &(usize, Trend)| (x[*axis] - own.record(variables)) * (2.0 / size);
         let offsets: Vec<_> = places.iter().map(offset).collect();
         let root = (offsets.iter().map(|own| own * own).sum::<Expr>() + 1e-24).sqrt().sqrt();
-        offsets.iter().map(|own| own / root).chain([root]).collect()
+        let across = |normal: &Vec<f64>| {
+            axes.iter().zip(&offsets).map(|(&i, y)| y * normal[i]).sum::<Expr>().abs()
+        };
+        let kinks: Vec<_> = sightings[0].1.creases().iter().map(across).collect();
+        if is_singular {
+            offsets.iter().chain(&kinks).map(|own| own / root).chain([root]).collect()
+        } else {
+            offsets
+        }
     })
 }
 
-fn trend_of<T>(sightings: &Sightings<T>, number: impl Fn(&T) -> f64) -> Trend {
+fn trend_of<T>(family: &Family, sightings: &Sightings<T>, number: impl Fn(&T) -> f64) -> Trend {
     let (variables, values): (Vec<_>, Vec<_>) =
         sightings.iter().map(|(at, own)| (*at, number(own))).unzip();
-    Trend::of(&variables, &values, values.len() / 4)
+    Trend::of(&variables, family.parameters().len(), &values)
 }
 
 /// A function of x and the parameters, from a `body` of x and the [`trend::variables`].

@@ -9,6 +9,8 @@ use crate::tape::Expr;
 
 /// A residual below this share of the values is rounding.
 const EXACT: f64 = 1e-11;
+/// A formula that misses by more than this share of the spread would swing between the members.
+const CLOSE: f64 = 1e-3;
 /// A product with less than this share of itself outside the span of the terms is not taken.
 const INDEPENDENT: f64 = 1e-7;
 
@@ -20,14 +22,15 @@ pub(super) struct Trend {
     /// The factor of the exponential, if it is one.
     sign: Option<f64>,
     /// The root mean square of its misses, over the standard deviation of the values.
-    pub miss: f64,
+    miss: f64,
 }
 
 /// Each parameter from −1 to 1; then each logarithmic one and its reciprocal, up to 1.
 pub(super) fn variables(parameters: &[Parameter], values: &[Expr]) -> Vec<Expr> {
     let pairs = || parameters.iter().zip(values);
     let powers = pairs().filter(|(own, _)| own.is_logarithmic());
-    let powers = powers.flat_map(|(own, &value)| [value * own.at(1.0).recip(), own.at(0.0) / value]);
+    let powers =
+        powers.flat_map(|(own, &value)| [value * own.at(1.0).recip(), own.at(0.0) / value]);
     pairs().map(|(own, &value)| own.record_unit(value)).chain(powers).collect()
 }
 
@@ -38,20 +41,29 @@ pub(super) fn variables_at(parameters: &[Parameter], values: &[f64]) -> Vec<f64>
 }
 
 impl Trend {
-    /// The better of a sum and an exponential, for `values` at members with these `variables`.
-    pub(super) fn of(variables: &[&[f64]], values: &[f64], most: usize) -> Self {
+    /// For `values` at members with these `variables`, of which the first `count` are the parameters
+    /// themselves: the better of a sum and an exponential, or else an affine function.
+    pub(super) fn of(variables: &[&[f64]], count: usize, values: &[f64]) -> Self {
         if values.iter().all(|value| value.to_bits() == values[0].to_bits()) {
             return Self { terms: vec![(Vec::new(), values[0])], sign: None, miss: 0.0 };
         }
-        let (sum, sign) = (Self::sum(variables, values, most, usize::MAX), values[0].signum());
+        let (most, sign) = (values.len() / 3, values[0].signum());
         let logs: Vec<_> = values.iter().map(|value| (sign * value).ln()).collect();
-        let exponential = Self { sign: Some(sign), ..Self::sum(variables, &logs, most, usize::MAX) };
+        let exponential =
+            Self { sign: Some(sign), ..Self::sum(variables, &logs, most, usize::MAX) };
+        let sum = Self::sum(variables, values, most, usize::MAX);
         let rank = |own: &Self| (own.miss.max(1e-8), own.terms.len());
-        if rank(&exponential) < rank(&sum) { exponential } else { sum }
+        let better = if rank(&exponential) < rank(&sum) { exponential } else { sum };
+        let places: Vec<_> = variables.iter().map(|own| &own[..count]).collect();
+        if better.miss < CLOSE { better } else { Self::affine(&places, values) }
+    }
+
+    pub(super) fn affine(places: &[&[f64]], values: &[f64]) -> Self {
+        Self::sum(places, values, values.len() / 2, 1)
     }
 
     /// A sum of up to `most` terms of at most this `degree`.
-    pub(super) fn sum(variables: &[&[f64]], values: &[f64], most: usize, degree: usize) -> Self {
+    fn sum(variables: &[&[f64]], values: &[f64], most: usize, degree: usize) -> Self {
         if !values.iter().all(|value| value.is_finite()) {
             return Self { terms: Vec::new(), sign: None, miss: f64::INFINITY };
         }
@@ -62,7 +74,9 @@ impl Trend {
         let mut basis: Vec<[Vec<f64>; 2]> = Vec::new();
         let (mut chosen, mut coefficients): (Vec<Term>, _) = (Vec::new(), vec![0.0; most.max(1)]);
         let (mut residual, mut candidates, mut spread) = (values.to_vec(), vec![Vec::new()], None);
-        while chosen.len() < most.max(1) && dot(&residual, &residual) > EXACT.powi(2) * dot(values, values) {
+        while chosen.len() < most.max(1)
+            && dot(&residual, &residual) > EXACT.powi(2) * dot(values, values)
+        {
             let orthonormal = |term: &Term| {
                 let (mut own, mut recipe) = (column(term), vec![0.0; coefficients.len()]);
                 let before = dot(&own, &own).sqrt();
@@ -74,10 +88,12 @@ impl Trend {
                 }
                 let size = dot(&own, &own).sqrt();
                 own.iter_mut().chain(&mut recipe).for_each(|entry| *entry /= size);
-                (size > INDEPENDENT * before).then(|| (dot(&own, &residual), term.clone(), [own, recipe]))
+                (size > INDEPENDENT * before)
+                    .then(|| (dot(&own, &residual), term.clone(), [own, recipe]))
             };
             let found = candidates.iter().filter_map(orthonormal);
-            let Some((gain, term, new)) = found.max_by(|a, b| a.0.abs().total_cmp(&b.0.abs())) else {
+            let Some((gain, term, new)) = found.max_by(|a, b| a.0.abs().total_cmp(&b.0.abs()))
+            else {
                 break;
             };
             add(&mut residual, -gain, &new[0]);
@@ -97,7 +113,8 @@ impl Trend {
             basis.push(new);
             chosen.push(term);
         }
-        let miss = (dot(&residual, &residual) / spread.unwrap_or(1.0).max(f64::MIN_POSITIVE)).sqrt();
+        let miss =
+            (dot(&residual, &residual) / spread.unwrap_or(1.0).max(f64::MIN_POSITIVE)).sqrt();
         let miss = if chosen.len() == 1 && most > 1 { 0.0 } else { miss };
         Self { terms: chosen.into_iter().zip(coefficients).collect(), sign: None, miss }
     }

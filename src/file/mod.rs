@@ -52,8 +52,18 @@ use statement::{Common, Statement};
 pub use table::{Rows, Table, TableError};
 
 const KEYS: [&str; 12] = [
-    "domain", "unknowns", "periodic", "exact", "let", "parameters", "tables", "equation", "load", "boundary",
-    "outputs", "solver",
+    "domain",
+    "unknowns",
+    "periodic",
+    "exact",
+    "let",
+    "parameters",
+    "tables",
+    "equation",
+    "load",
+    "boundary",
+    "outputs",
+    "solver",
 ];
 
 /// A problem file that has been read and checked.
@@ -110,20 +120,24 @@ impl ProblemFile {
         let document = Document::parse(text)?;
         let table = document.root().table(&KEYS)?;
         let common = Common::read(&table, folder)?;
-        let Some(entry) = table.get("parameters") else { return Self::with_values(text, &common, &[]) };
+        let Some(entry) = table.get("parameters") else {
+            return Self::with_values(text, &common, &[]);
+        };
         let parameters = parameters::read(entry)?;
         let middle: Vec<_> = parameters.iter().map(|own| own.at(0.5)).collect();
         let mut file = Self::with_values(text, &common, &middle)?;
         let (own, common) = (text.to_string(), file.common.clone());
         let member = move |values: &[f64]| {
-            let statement = Document::parse(&own)
-                .and_then(|document| Statement::read(&document.root().table(&KEYS)?, &common, values));
+            let statement = Document::parse(&own).and_then(|document| {
+                Statement::read(&document.root().table(&KEYS)?, &common, values)
+            });
             statement.map_err(|error| Error::Problem(error.message().into()))?.problem()
         };
         let family = Family::new(parameters.clone(), member);
         file.family = Some(family.map_err(|error| locate::locate(&document.root(), &error))?);
         let other = file.member(parameter::unremarkable(&parameters))?;
-        file.fingerprint = fingerprint::of_family(&parameters, [&file.fingerprint, &other.fingerprint]);
+        file.fingerprint =
+            fingerprint::of_family(&parameters, [&file.fingerprint, &other.fingerprint]);
         file.description += &describe::parameters(&parameters);
         Ok(file)
     }
@@ -176,7 +190,8 @@ impl ProblemFile {
             return Ok(self.clone());
         }
         let member = Self::with_values(&self.text, &self.common, values.as_ref());
-        let member = member.map_err(|error| error.in_text(&self.text).in_file(self.path.as_deref()))?;
+        let member =
+            member.map_err(|error| error.in_text(&self.text).in_file(self.path.as_deref()))?;
         Ok(Self { path: self.path.clone(), ..member })
     }
 

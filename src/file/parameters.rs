@@ -11,14 +11,19 @@ pub(super) fn read(entry: &Entry) -> Outcome<Vec<Parameter>> {
 }
 
 fn one(entry: &Entry) -> Outcome<Parameter> {
-    let malformed = || entry.expected("a range, as { from = 0, to = 1 }; a single value goes under [let]");
+    let malformed =
+        || entry.expected("a range, as { from = 0, to = 1 }; a single value goes under [let]");
     entry.entries().map_err(|_| malformed())?;
     let table = entry.table(&["from", "to", "scale"])?;
     let (from, to) = table.get("from").zip(table.get("to")).ok_or_else(malformed)?;
     let scales = [("linear", false), ("log", true)];
     let is_logarithmic = table.get("scale").map_or(Ok(false), |scale| scale.choice(&scales))?;
     let range = if is_logarithmic { Parameter::logarithmic } else { Parameter::linear };
-    let parameter = range(entry.key, super::statement::plain_number(from)?, super::statement::plain_number(to)?);
+    let parameter = range(
+        entry.key,
+        super::statement::plain_number(from)?,
+        super::statement::plain_number(to)?,
+    );
     parameter.check().map_err(|error| entry.error(&error).because(error))?;
     Ok(parameter)
 }

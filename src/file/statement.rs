@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use super::document::{Entry, Table};
-use super::{domain, grids};
-use super::grids::Tabulated;
 use super::error::{FileError, Outcome};
 use super::formula::{Context, Definitions, Formula, constant, coordinate};
+use super::grids::Tabulated;
 use super::parts::Part;
+use super::{domain, grids};
 use crate::problem::check_unknowns;
 use crate::tape::Function;
 use crate::{BoundaryPoint, Domain, Problem, ProblemBuilder, Vector};
@@ -141,7 +141,8 @@ fn definitions(file: &Table, common: &Common, values: &[f64]) -> Outcome<Definit
     let entries = |key| file.get(key).map_or(Ok(Vec::new()), Entry::entries);
     let (lets, tables) = (entries("let")?, entries("tables")?);
     let tables = tables.iter().zip(common.tables.clone()).collect();
-    let parameters: Vec<_> = entries("parameters")?.into_iter().zip(values.iter().copied()).collect();
+    let parameters: Vec<_> =
+        entries("parameters")?.into_iter().zip(values.iter().copied()).collect();
     let Some(entry) = file.get("unknowns") else {
         return Definitions::new(&[("u", 0..0)], &lets, &parameters, tables);
     };

@@ -7,6 +7,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::Flow;
 use crate::optimizer::Descent;
 use crate::tape::Columns;
+use crate::team::Team;
 use crate::values::getters;
 use crate::{Error, Optimizer, Result, Schedule};
 
@@ -118,11 +119,17 @@ impl Flow {
         if let Some(bad) = weights.iter().find(|w| !(w.is_finite() && **w >= 0.0)) {
             return Err(Error::setting("weights", format!("one is {bad}; each must be ≥ 0")));
         }
-        self.descend(&self.checked(points)?, &weights.to_vec(), fit)
+        self.descend(&self.checked(points)?, &weights.to_vec(), fit, &Team::default())
     }
 
     /// [`fit_weighted`](Self::fit_weighted), for points and weights that are known to be sound.
-    pub(crate) fn descend(&mut self, points: &[f64], weights: &[f64], fit: &Fit) -> Result<()> {
+    pub(crate) fn descend(
+        &mut self,
+        points: &[f64],
+        weights: &[f64],
+        fit: &Fit,
+        team: &Team,
+    ) -> Result<()> {
         fit.check()?;
         let largest = weights.iter().copied().fold(0.0, f64::max);
         if largest == 0.0 {
@@ -140,7 +147,7 @@ impl Flow {
                 let columns = [Columns::Each(&batch, self.dim() + 1)];
                 let (next, sums) = rayon::join(
                     || batches.draw(&mut rng),
-                    || program.sums(fit.batch, &columns, &parameters),
+                    || program.shared_sums(team, fit.batch, &columns, &parameters),
                 );
                 batch = next;
                 let rate = fit.learning_rate * fit.schedule.share(step, fit.steps);

@@ -8,7 +8,8 @@ use super::archive::{self, Tensors};
 use super::origin::{Given, fingerprint};
 use super::{Fault, digest};
 use crate::family::{
-    Family, FamilySolution, FamilySolver, FamilyVerdict, Member, Model, Parameter, State, Supply, parameter,
+    Family, FamilySolution, FamilySolver, FamilyVerdict, Member, Model, Parameter, State, Supply,
+    parameter,
 };
 use crate::file::parse_domain;
 use crate::sampling::Sample;
@@ -86,7 +87,12 @@ impl Content {
         if (function.inputs(), function.outputs()) != shape || self.names.is_empty() {
             return Err("its graph does not fit its domain, parameters and names".into());
         }
-        Ok(FamilySolution::new((function, weights), (domain, self.names), self.parameters, self.verdict))
+        Ok(FamilySolution::new(
+            (function, weights),
+            (domain, self.names),
+            self.parameters,
+            self.verdict,
+        ))
     }
 }
 
@@ -100,7 +106,15 @@ impl FamilySolver {
         state.descent.clone().visit(&mut |name, values| tensors.put(name, values));
         state.flow.iter().for_each(|flow| tensors.put("flow", flow.parameters()));
         let numbers = |own: &Member| {
-            [&own.at[..], &own.sizes, &[own.error], &own.sample.points, &own.sample.weights, &own.values].concat()
+            [
+                &own.at[..],
+                &own.sizes,
+                &[own.error],
+                &own.sample.points,
+                &own.sample.weights,
+                &own.values,
+            ]
+            .concat()
         };
         tensors.put("members", &state.members.iter().flat_map(numbers).collect::<Vec<_>>());
         let run = Run {
@@ -124,12 +138,14 @@ impl FamilySolver {
     /// [`Error::Resume`] if the family or the settings are not those that it began with, but for the
     /// time limit. Otherwise as for [`FamilySolution::load`] and [`new`](Self::new).
     pub fn resume(family: &Family, settings: &Settings, path: impl AsRef<Path>) -> Result<Self> {
-        let (run, tensors) = archive::load(path.as_ref(), &KINDS[1..], |run: Run, tensors| Ok((run, tensors)))?;
+        let (run, tensors) =
+            archive::load(path.as_ref(), &KINDS[1..], |run: Run, tensors| Ok((run, tensors)))?;
         if run.family != hash(family)? {
             return Err(Error::Resume("the problem has changed since the checkpoint".into()));
         }
         run.settings.check(settings)?;
-        let (solution, scales) = (run.solution.build(&tensors).map_err(Error::Resume)?, run.scales.build(&[])?);
+        let (solution, scales) =
+            (run.solution.build(&tensors).map_err(Error::Resume)?, run.scales.build(&[])?);
         let model = Model { function: solution.function().clone(), scales };
         let Run { step, lengths, rounds, supply, points, .. } = run;
         Self::restore(family, settings, model, |State { mut descent, .. }, mut flow| {
@@ -146,17 +162,27 @@ impl FamilySolver {
 /// The members with so many `points` each, if the `numbers` are enough.
 fn members(family: &Family, points: &[usize], mut numbers: &[f64]) -> Option<Vec<Member>> {
     let (dim, unknowns) = (family.middle().dim(), family.middle().unknowns().len());
-    let mut take = |rows: usize, width: usize| Some(numbers.split_off(..rows.checked_mul(width)?)?.to_vec());
+    let mut take =
+        |rows: usize, width: usize| Some(numbers.split_off(..rows.checked_mul(width)?)?.to_vec());
     let member = |&count: &usize| {
-        let (at, sizes, error) = (take(1, family.parameters().len())?, take(1, unknowns)?, take(1, 1)?[0]);
+        let (at, sizes, error) =
+            (take(1, family.parameters().len())?, take(1, unknowns)?, take(1, 1)?[0]);
         let sample = Sample { points: take(count, dim)?, weights: take(count, 1)? };
-        let (parameters, values) = (parameter::values(family.parameters(), &at), take(count, unknowns)?);
+        let (parameters, values) =
+            (parameter::values(family.parameters(), &at), take(count, unknowns)?);
         (count > 0).then_some(Member { at, parameters, sample, values, sizes, error })
     };
     points.iter().map(member).collect()
 }
 
 fn hash(family: &Family) -> Result<String> {
-    let (ranges, other) = (format!("{:?}", family.parameters()), family.member(parameter::unremarkable(family.parameters()))?);
-    Ok(digest(&[ranges.as_bytes(), fingerprint(family.middle()).as_bytes(), fingerprint(&other).as_bytes()]))
+    let (ranges, other) = (
+        format!("{:?}", family.parameters()),
+        family.member(parameter::unremarkable(family.parameters()))?,
+    );
+    Ok(digest(&[
+        ranges.as_bytes(),
+        fingerprint(family.middle()).as_bytes(),
+        fingerprint(&other).as_bytes(),
+    ]))
 }

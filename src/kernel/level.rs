@@ -53,6 +53,13 @@ macro_rules! dispatch {
 }
 pub(super) use dispatch;
 
+/// Runs plain loops with the instructions of the current level. They give the same bits at each.
+/// `body` must be marked `#[inline(always)]`.
+#[inline(always)]
+pub(crate) fn vectorised<R>(body: impl FnOnce() -> R) -> R {
+    dispatch!(Level::current(), simd => body(), else body())
+}
+
 impl Level {
     /// The levels of this processor, best first.
     pub(crate) fn available() -> Vec<Self> {
@@ -80,6 +87,7 @@ impl Level {
     }
 
     /// The level in use. It is fixed the first time it is needed.
+    #[inline]
     pub(crate) fn current() -> Self {
         static LEVEL: LazyLock<Level> =
             LazyLock::new(|| Level::requested().unwrap_or_else(|_| Level::available()[0]));

@@ -21,7 +21,7 @@ mod unchecked;
 
 pub(crate) use aligned::Aligned;
 pub(crate) use lanewise::{Lanewise, dot, map, narrow, sin3, widen};
-pub(crate) use level::Level;
+pub(crate) use level::{Level, vectorised};
 pub(crate) use product::{Start, Strided, product};
 pub(crate) use real::Real;
 pub(crate) use transpose::transpose;

@@ -110,6 +110,19 @@ impl Landmark {
         Some(self.point.iter().copied().enumerate().filter(|own| size[own.0].is_finite()).collect())
     }
 
+    /// The planes through an apex along which its singular functions have kinks: the unit normal of each.
+    pub(crate) fn creases(&self) -> Vec<Vec<f64>> {
+        let mut normals: Vec<Vec<f64>> = Vec::new();
+        for Surface { core, .. } in &self.cuts {
+            let normal: Vec<_> =
+                (0..self.point.len()).map(|i| core.slope(i, &self.point)).collect();
+            if normals.iter().all(|known| crate::linear::dot(known, &normal).abs() < 0.999) {
+                normals.push(normal);
+            }
+        }
+        normals
+    }
+
     /// About how far `x` is from it, in units of `scale` along each axis.
     pub(crate) fn distance(&self, x: &[f64], scale: &[f64]) -> f64 {
         match &self.locus {

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::{Matrix, dot};
-use crate::kernel::{self, Level, Start, Strided};
+use crate::kernel::{self, Level, Start, Strided, vectorised};
 
 /// The columns that are factorised together, and the rows of one thread's share of them.
 const PANEL: usize = 32;
@@ -50,9 +50,14 @@ impl Cholesky {
             }
             below.par_chunks_mut(BAND * stride).for_each(|rows| {
                 update(rows);
-                for row in rows.chunks_exact_mut(stride) {
-                    substitute(&mut row[first..first + width], &columns);
-                }
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        for row in rows.chunks_exact_mut(stride) {
+                            substitute(&mut row[first..first + width], &columns);
+                        }
+                    },
+                );
             });
         }
         Some(Self(a))
@@ -61,19 +66,25 @@ impl Cholesky {
     /// A⁻¹b.
     pub(crate) fn solve(&self, b: &[f64]) -> Vec<f64> {
         let (l, mut x) = (&self.0, b.to_vec());
-        for i in 0..x.len() {
-            x[i] = (x[i] - dot(&l.row(i)[..i], &x[..i])) / l[(i, i)];
-        }
-        for i in (0..x.len()).rev() {
-            let known = x[i] / l[(i, i)];
-            x[i] = known;
-            x[..i].iter_mut().zip(l.row(i)).for_each(|(x, l)| *x -= known * l);
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for i in 0..x.len() {
+                    x[i] = (x[i] - dot(&l.row(i)[..i], &x[..i])) / l[(i, i)];
+                }
+                for i in (0..x.len()).rev() {
+                    let known = x[i] / l[(i, i)];
+                    x[i] = known;
+                    x[..i].iter_mut().zip(l.row(i)).for_each(|(x, l)| *x -= known * l);
+                }
+            },
+        );
         x
     }
 }
 
 /// Forward substitution with the triangle that has these `columns`.
+#[inline(always)]
 fn substitute(row: &mut [f64], columns: &[[f64; PANEL]; PANEL]) {
     for j in 0..row.len() {
         let known = row[j] / columns[j][j];

@@ -2,7 +2,8 @@
 
 use std::ops::{Index, IndexMut};
 
-use crate::kernel::{self, Level, Start, Strided};
+use crate::kernel::{self, Level, Start, Strided, vectorised};
+use crate::team::Wire;
 
 /// Rows are padded with zeros to a multiple of this, which is whole vectors at every level.
 const PADDING: usize = 8;
@@ -55,6 +56,7 @@ impl Matrix {
         self.rows
     }
 
+    #[inline(always)]
     pub(crate) fn row(&self, i: usize) -> &[f64] {
         &self.data[i * self.stride()..][..self.columns]
     }
@@ -66,15 +68,38 @@ impl Matrix {
     /// Ax, for the symmetric matrix A whose lower triangle this is.
     pub(crate) fn symmetric_times(&self, x: &[f64]) -> Vec<f64> {
         let mut y = vec![0.0; self.rows];
-        for i in 0..self.rows {
-            y[i] += dot(&self.row(i)[..=i], &x[..=i]);
-            y[..i].iter_mut().zip(self.row(i)).for_each(|(y, a)| *y += a * x[i]);
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for i in 0..self.rows {
+                    y[i] += dot(&self.row(i)[..=i], &x[..=i]);
+                    y[..i].iter_mut().zip(self.row(i)).for_each(|(y, a)| *y += a * x[i]);
+                }
+            },
+        );
         y
     }
 
     pub(crate) fn transposed(&self) -> Self {
-        Self::from_fn(self.columns, self.rows, |i, j| self[(j, i)])
+        let mut out = Self::zeros(self.columns, self.rows);
+        let level = Level::current();
+        // The kernel writes the padding's columns as rows too, and pads to its own vectors.
+        if self.columns > 0 && level.padded::<f64>(self.rows) == out.stride() {
+            out.data.resize(self.stride() * out.stride(), 0.0);
+            kernel::transpose(level, &mut out.data, &self.data, self.stride());
+            out.data.truncate(self.columns * out.stride());
+            return out;
+        }
+        let stride = out.stride();
+        for i in 0..self.rows {
+            out.data
+                .iter_mut()
+                .skip(i)
+                .step_by(stride)
+                .zip(self.row(i))
+                .for_each(|(to, x)| *to = *x);
+        }
+        out
     }
 
     pub(crate) fn times(&self, other: &Self) -> Self {
@@ -95,24 +120,29 @@ impl Matrix {
     /// Makes the rows orthonormal, in order, by the method of Gram and Schmidt.
     pub(crate) fn orthonormalize(&mut self) {
         let stride = self.stride();
-        for i in 0..self.rows {
-            let (done, rest) = self.data.split_at_mut(i * stride);
-            let row = &mut rest[..stride];
-            // A pass that cancels most of the row leaves rounding behind; another removes it.
-            for _ in 0..3 {
-                let before = dot(row, row);
-                for other in done.chunks_exact(stride) {
-                    let overlap = dot(row, other);
-                    row.iter_mut().zip(other).for_each(|(x, y)| *x -= overlap * y);
+        vectorised(
+            #[inline(always)]
+            || {
+                for i in 0..self.rows {
+                    let (done, rest) = self.data.split_at_mut(i * stride);
+                    let row = &mut rest[..stride];
+                    // A pass that cancels most of the row leaves rounding behind; another removes it.
+                    for _ in 0..3 {
+                        let before = dot(row, row);
+                        for other in done.chunks_exact(stride) {
+                            let overlap = dot(row, other);
+                            row.iter_mut().zip(other).for_each(|(x, y)| *x -= overlap * y);
+                        }
+                        let after = dot(row, row);
+                        let factor = 1.0 / after.sqrt().max(f64::MIN_POSITIVE);
+                        row.iter_mut().for_each(|x| *x *= factor);
+                        if after > 1e-12 * before {
+                            break;
+                        }
+                    }
                 }
-                let after = dot(row, row);
-                let factor = 1.0 / after.sqrt().max(f64::MIN_POSITIVE);
-                row.iter_mut().for_each(|x| *x *= factor);
-                if after > 1e-12 * before {
-                    break;
-                }
-            }
-        }
+            },
+        );
     }
 
     /// The padded rows, one after another.
@@ -124,14 +154,28 @@ impl Matrix {
         &mut self.data
     }
 
+    #[inline(always)]
     pub(crate) fn row_mut(&mut self, i: usize) -> &mut [f64] {
         let start = i * self.stride();
         &mut self.data[start..][..self.columns]
     }
 
     /// The length of a padded row.
+    #[inline(always)]
     pub(crate) fn stride(&self) -> usize {
         self.columns.next_multiple_of(PADDING)
+    }
+}
+
+impl Wire for Matrix {
+    fn put(&self, bytes: &mut Vec<u8>) {
+        [self.rows, self.columns].put(bytes);
+        self.data.put(bytes);
+    }
+
+    fn take(bytes: &mut &[u8]) -> Option<Self> {
+        let ([rows, columns], data) = Wire::take(bytes)?;
+        Some(Self { rows, columns, data })
     }
 }
 
@@ -150,6 +194,7 @@ impl IndexMut<(usize, usize)> for Matrix {
 }
 
 /// The dot product of two equally long rows, in separate sums that the compiler can vectorise.
+#[inline(always)]
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     let mut sums = [0.0; PADDING];
     for (a, b) in a.as_chunks::<PADDING>().0.iter().zip(b.as_chunks::<PADDING>().0) {

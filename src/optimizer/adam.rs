@@ -1,5 +1,7 @@
 //! Adam.
 
+use crate::kernel::vectorised;
+
 /// The running means of a gradient and of its square.
 #[derive(Clone, Debug)]
 pub(crate) struct Adam {
@@ -26,11 +28,16 @@ impl Adam {
         // The means start at 0, and are short of their weight by βᵗ.
         let [full1, full2] = self.memory.map(|beta| 1.0 / (1.0 - beta.powi(self.steps)));
         let moments = self.first.iter_mut().zip(&mut self.second);
-        for ((theta, g), (m, v)) in parameters.iter_mut().zip(gradient).zip(moments) {
-            *m = beta1 * *m + (1.0 - beta1) * g;
-            *v = beta2 * *v + (1.0 - beta2) * g * g;
-            *theta -= rate * full1 * *m / ((full2 * *v).sqrt() + self.epsilon);
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for ((theta, g), (m, v)) in parameters.iter_mut().zip(gradient).zip(moments) {
+                    *m = beta1 * *m + (1.0 - beta1) * g;
+                    *v = beta2 * *v + (1.0 - beta2) * g * g;
+                    *theta -= rate * full1 * *m / ((full2 * *v).sqrt() + self.epsilon);
+                }
+            },
+        );
     }
 
     #[cfg(feature = "io")]

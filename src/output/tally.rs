@@ -177,13 +177,20 @@ impl<'a> Tally<'a> {
         let gradients = 2 * dim + count..2 * dim + count * (1 + dim);
         let uses_gradient = interior.iter().chain(&boundary).any(|own| own.uses(gradients.clone()));
         let factor = match (step, &output.kind) {
+            // From the form, a flux depends on the gradient only as an integral by parts would.
+            (None, Kind::Flux(_)) if self.is_gauss => BLIND[0],
             (None, _) => BLIND[usize::from(uses_gradient)],
             (Some(_), Kind::Value(..)) if uses_gradient => AT_A_POINT,
             _ => 1.0,
         };
         let moved = self.sensitivity(factor, &|change| (sum(&covers[0], change) - sums[0]).abs());
         let error = Some(quadrature + moved).filter(|error| !error.is_nan() && !self.is_doubtful);
-        Ok(Quantity { name: output.name.clone(), value, error: error.unwrap_or(f64::INFINITY), derivatives: Vec::new() })
+        Ok(Quantity {
+            name: output.name.clone(),
+            value,
+            error: error.unwrap_or(f64::INFINITY),
+            derivatives: Vec::new(),
+        })
     }
 
     /// How far an output `moves` with the solution's error, taken as `factor` times the estimate.

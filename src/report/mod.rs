@@ -1,10 +1,12 @@
 //! Pages that show a run, or the paper's strategies side by side. Needs the `report` feature.
 //!
-//! A page is one string of HTML, with its pictures inside. It has no scripts and needs no network.
+//! A page is one string of HTML, with its pictures inside. It needs no network, and only a
+//! family's has a script.
 
 mod comparison;
 mod draw;
 mod estimate;
+mod family;
 mod field;
 mod focus;
 mod history;
@@ -18,6 +20,7 @@ use crate::sampling::Sample;
 use crate::tape::Function;
 use crate::{Error, Problem, Quantity, Reference, Result, Round, Sequence, Solution, Solver};
 pub use comparison::Comparison;
+pub use family::FamilyReport;
 use focus::Focus;
 pub use history::Record;
 use page::Page;

@@ -20,6 +20,11 @@ impl Page {
         self.0 += &element(tag, text);
     }
 
+    /// HTML whose text has been escaped already.
+    pub(super) fn markup(&mut self, html: &str) {
+        self.0 += html;
+    }
+
     /// A paragraph in one of the style sheet's classes. What stands in backticks is set as code.
     pub(super) fn styled(&mut self, class: &'static str, text: &str) {
         let piece = |(k, piece)| if k % 2 == 1 { element("code", piece) } else { escape(piece) };
@@ -71,6 +76,6 @@ fn element(tag: &str, text: &str) -> String {
 }
 
 /// `text` as it must be written in an element or a quoted attribute.
-fn escape(text: &str) -> String {
+pub(super) fn escape(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

@@ -11,9 +11,8 @@ pub(super) fn verdict(
     error: Option<f64>,
     seconds: Option<f64>,
 ) {
-    let class = if verdict.status == Status::Converged { "good" } else { "bad" };
     let time = seconds.map(|seconds| format!(" and {seconds:.1} s")).unwrap_or_default();
-    page.styled(class, &format!("{} after {} steps{time}", verdict.status, verdict.steps));
+    status(page, verdict.status, &format!("{} steps{time}", verdict.steps));
     let measured = error.map(|error| ("Relative L² error", scientific(error)));
     let others = [
         ("Estimated error (not a bound)", scientific(verdict.estimated_error)),
@@ -25,18 +24,28 @@ pub(super) fn verdict(
     verdict.warnings.iter().for_each(|warning| page.styled("warning", warning));
 }
 
-/// Each output, to the digits that its error leaves.
+/// How a `run` ended.
+pub(super) fn status(page: &mut Page, status: Status, run: &str) {
+    let class = if status == Status::Converged { "good" } else { "bad" };
+    page.styled(class, &format!("{status} after {run}"));
+}
+
+/// Each output, to the digits that its error leaves, with any derivatives.
 pub(super) fn outputs(page: &mut Page, outputs: &[Quantity]) {
-    let row = |Quantity { name, value, error, .. }: &Quantity| match error.is_finite() {
-        true => {
-            vec![name.clone(), rounded(*value, error.max(1e-9 * value.abs())), scientific(*error)]
-        }
-        false => vec![name.clone(), rounded(*value, 1e-3 * value.abs()), "unknown".into()],
+    let row = |Quantity { name, value, error, derivatives }: &Quantity| {
+        let (resolution, error) = match error.is_finite() {
+            true => (error.max(1e-9 * value.abs()), scientific(*error)),
+            false => (1e-3 * value.abs(), "unknown".into()),
+        };
+        let slopes = derivatives.iter().map(|(_, slope)| rounded(*slope, 0.1 * slope.abs()));
+        [name.clone(), rounded(*value, resolution), error].into_iter().chain(slopes).collect()
     };
-    if !outputs.is_empty() {
-        page.text("h2", "Outputs");
-        page.table(&["Output", "Value", "Estimated error"], outputs.iter().map(row));
-    }
+    let Some(first) = outputs.first() else { return };
+    let slopes: Vec<_> = first.derivatives.iter().map(|(name, _)| format!("d/d{name}")).collect();
+    let head =
+        ["Output", "Value", "Estimated error"].into_iter().chain(slopes.iter().map(String::as_str));
+    page.text("h2", "Outputs");
+    page.table(&head.collect::<Vec<_>>(), outputs.iter().map(row));
 }
 
 /// The verdict at the end of each round.

@@ -6,7 +6,7 @@ use super::Ritz;
 use super::rule::{Chunk, Rule};
 use super::space::{Space, Table};
 use crate::form::{Expansion, Measure};
-use crate::kernel::{self, Level, Start, Strided};
+use crate::kernel::{self, Level, Start, Strided, vectorised};
 use crate::linear::Matrix;
 
 /// The columns of a Hessian that one product gives.
@@ -162,15 +162,23 @@ fn blocks(table: &Table, expansion: &Expansion, rows: &[f64], dim: usize) -> (Ve
             let (width, mut out) = (PANEL.min(size - first), vec![0.0; (size - first) * PANEL]);
             for &a in &used {
                 right.fill(0.0);
-                for &(at, [_, b]) in own.iter().filter(|(_, entry)| entry[0] == a) {
-                    for (p, right) in right.chunks_exact_mut(PANEL).enumerate() {
-                        let (factor, from) = (
-                            rows[p * outputs + at],
-                            &phi.row(p * (1 + dim) + b)[first..first + width],
-                        );
-                        right.iter_mut().zip(from).for_each(|(right, phi)| *right += factor * phi);
-                    }
-                }
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        for &(at, [_, b]) in own.iter().filter(|(_, entry)| entry[0] == a) {
+                            for (p, right) in right.chunks_exact_mut(PANEL).enumerate() {
+                                let (factor, from) = (
+                                    rows[p * outputs + at],
+                                    &phi.row(p * (1 + dim) + b)[first..first + width],
+                                );
+                                right
+                                    .iter_mut()
+                                    .zip(from)
+                                    .for_each(|(right, phi)| *right += factor * phi);
+                            }
+                        }
+                    },
+                );
                 let left = Strided {
                     data: &phi.data()[a * phi.stride() + first..],
                     down: 1,

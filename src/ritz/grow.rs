@@ -15,7 +15,9 @@ use super::rule::Chunk;
 use super::unit::{REACH, Unit};
 use crate::cubature::{MOST_DIMENSIONS, Point};
 use crate::form::Measure;
+use crate::kernel::vectorised;
 use crate::linear::{Matrix, dot};
+use crate::team::Wire;
 
 /// The lattices have the spacings 2⁻ˡ of the domain's longest side, for these l.
 const LEVELS: std::ops::Range<i32> = 2..36;
@@ -38,6 +40,16 @@ struct Tally {
     slope: f64,
     curvature: f64,
     mass: f64,
+}
+
+impl Wire for Tally {
+    fn put(&self, bytes: &mut Vec<u8>) {
+        (self.slope, self.curvature, self.mass).put(bytes);
+    }
+
+    fn take(bytes: &mut &[u8]) -> Option<Self> {
+        Wire::take(bytes).map(|(slope, curvature, mass)| Self { slope, curvature, mass })
+    }
 }
 
 impl Pass<'_> {
@@ -196,12 +208,16 @@ impl Pass<'_> {
             sizes[at % count][1] +=
                 chunk.weights[at / count] * jet[1..].iter().map(|slope| slope * slope).sum::<f64>();
         }
-        let (near, tallies) = self.gather(chunk, candidates, &globals, [&first, &second], count);
+        let (near, tallies) = vectorised(
+            #[inline(always)]
+            || self.gather(chunk, candidates, &globals, [&first, &second], count),
+        );
         (near, tallies, sizes)
     }
 
     /// The candidates' sums over a chunk, from the form's two `derivatives` by each entry of the
     /// jets of `count` functions. Each quantity is a row over the points, so the loops vectorise.
+    #[inline(always)]
     fn gather(
         &self,
         chunk: &Chunk,
@@ -219,7 +235,13 @@ impl Pass<'_> {
         });
         let [mut plain, mut shaped] = [0; 2].map(|_| Matrix::zeros(1 + dim, points));
         let (mut near, mut tallies, mut scratch) = (Vec::new(), Vec::new(), vec![0.0; points]);
-        let mut start = 0;
+        let longer = |a: Point, b: &Point| std::array::from_fn(|i| a[i].max(b[i]));
+        let (mut start, longest) = (0, chunk.cells.iter().fold(Point::default(), longer));
+        // Most rows of the derivatives are 0: inside, the first is integrated by parts.
+        let used = |all: &Matrix| {
+            (0..all.rows()).map(|row| all.row(row).iter().any(|&x| x != 0.0)).collect()
+        };
+        let [has_first, has_second]: [Vec<bool>; 2] = [&first, &second].map(used);
         // Those that differ in their shape alone come together, and share their profile.
         for alike in candidates.chunk_by(|a, b| {
             b.shape.is_some() && a.centre == b.centre && a.sharpness == b.sharpness
@@ -232,7 +254,8 @@ impl Pass<'_> {
             unit.tabulate(&x, &space.periods, &mut plain, &mut scratch);
             let is_coarse = |cell: &Point| (0..dim).any(|i| cell[i] * unit.sharpness[i] > RESOLVED);
             let mut cells = plain.row(0).iter().zip(&chunk.cells);
-            let is_resolved = !cells.any(|(&value, cell)| value >= CORE && is_coarse(cell));
+            let is_resolved = !is_coarse(&longest)
+                || !cells.any(|(&value, cell)| value >= CORE && is_coarse(cell));
             for (c, unit) in (start - alike.len()..).zip(alike) {
                 if let Some(at) = unit.shape.map(|shape| shape * (1 + dim)) {
                     for a in 0..=dim {
@@ -250,8 +273,13 @@ impl Pass<'_> {
                 for a in 0..=dim {
                     scratch.iter_mut().zip(jet.row(a)).for_each(|(square, v)| *square = v * v);
                     for (k, tally) in tallies[(near.len() - 1) * count..].iter_mut().enumerate() {
-                        tally.slope += dot(first.row(k * (1 + dim) + a), jet.row(a));
-                        tally.curvature += dot(second.row(k * (1 + dim) + a), &scratch);
+                        let row = k * (1 + dim) + a;
+                        if has_first[row] {
+                            tally.slope += dot(first.row(row), jet.row(a));
+                        }
+                        if has_second[row] {
+                            tally.curvature += dot(second.row(row), &scratch);
+                        }
                         if a == 0 && chunk.measure == Measure::Interior {
                             tally.mass = dot(&chunk.weights, &scratch);
                         }

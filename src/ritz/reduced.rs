@@ -6,11 +6,14 @@ use super::rule::{Chunk, Rule};
 use super::{Ritz, Trained, Unit, gradings, measure};
 use crate::cubature::{Layout, Node};
 use crate::form::Measure;
+use crate::kernel::vectorised;
 use crate::linear::{Matrix, dot};
 use crate::{Domain, Problem, Result};
 
 /// The order of the rule in each dimension.
 const ORDERS: [usize; 3] = [8, 4, 3];
+/// The factor on Nitsche's weight. No solve can afford to find the least that will do.
+const RAISE: f64 = 5.0;
 /// A function with less than this share of itself outside the span is left out.
 const INDEPENDENT: f64 = 1e-8;
 /// Newton's method ends at a step of this share of the coefficients, or fails after so many.
@@ -34,9 +37,9 @@ impl Reduced {
     /// No functions yet, on a rule that resolves these local `units`.
     pub(crate) fn new(problem: &Problem, layout: &Layout, units: &[Unit]) -> Self {
         let gradings = gradings(layout, units);
-        let cubature = layout.rule(&gradings, crate::dbg("RORDER", ORDERS[problem.dim() - 1] as f64) as usize);
-        let rule = Rule::of_cubature(problem, &cubature, &|node: &Node| layout.scales(node, &gradings));
-        if crate::dbg("V", 0.0) > 0.0 { eprintln!("rule {}", cubature.interior.len()); }
+        let cubature = layout.rule(&gradings, ORDERS[problem.dim() - 1]);
+        let rule =
+            Rule::of_cubature(problem, &cubature, &|node: &Node| layout.scales(node, &gradings));
         let (functions, tables) = Default::default();
         Self { domain: problem.domain().clone(), rule, functions, tables, start: 0.0 }
     }
@@ -54,10 +57,19 @@ impl Reduced {
         let (chunks, width) = (&self.rule.chunks, 1 + self.domain.dim());
         let product = |a: &Jets, b: &Jets| -> f64 {
             let on = |(chunk, (a, b)): (&Chunk, (&Vec<f64>, &Vec<f64>))| {
-                let (values, count) = (a.iter().zip(b).step_by(width), a.len() / (width * chunk.len()));
-                values.enumerate().map(|(at, (a, b))| chunk.weights[at / count] * a * b).sum::<f64>()
+                let (values, count) =
+                    (a.iter().zip(b).step_by(width), a.len() / (width * chunk.len()));
+                values
+                    .enumerate()
+                    .map(|(at, (a, b))| chunk.weights[at / count] * a * b)
+                    .sum::<f64>()
             };
-            chunks.iter().zip(a.iter().zip(b)).filter(|own| own.0.measure == Measure::Interior).map(on).sum()
+            chunks
+                .iter()
+                .zip(a.iter().zip(b))
+                .filter(|own| own.0.measure == Measure::Interior)
+                .map(on)
+                .sum()
         };
         for (mut own, list) in functions {
             own.push(list);
@@ -83,7 +95,11 @@ impl Reduced {
     }
 
     /// These `entries` of the list of the function with these `coefficients`.
-    pub(crate) fn carried(&self, coefficients: &[f64], entries: impl Iterator<Item = usize>) -> Vec<f64> {
+    pub(crate) fn carried(
+        &self,
+        coefficients: &[f64],
+        entries: impl Iterator<Item = usize>,
+    ) -> Vec<f64> {
         let (entries, last): (Vec<_>, _) = (entries.collect(), self.rule.chunks.len());
         let mut sums = vec![0.0; entries.len()];
         for (function, c) in self.functions.iter().zip(coefficients) {
@@ -102,23 +118,41 @@ impl Reduced {
             for (chunk, [columns, rows]) in self.rule.chunks.iter().zip(&self.tables) {
                 let (expansion, length) = (ritz.term(chunk.measure), columns.rows());
                 let (jet, outputs) = (expansion.jet, expansion.function.outputs());
-                let jets: Vec<_> = (0..length).map(|at| dot(columns.row(at), &coefficients)).collect();
-                let (terms, mut image) = (chunk.expand(expansion, &jets, crate::dbg("RN", 5.0) * NITSCHE), Matrix::zeros(length, size + 1));
-                for (p, terms) in terms.chunks_exact(outputs).enumerate() {
-                    (0..jet).for_each(|a| image[(p * jet + a, size)] = terms[1 + a]);
-                    for (&[a, b], entry) in expansion.entries.iter().zip(&terms[1 + jet..]) {
-                        let pairs = image.row_mut(p * jet + a).iter_mut().zip(columns.row(p * jet + b));
-                        pairs.for_each(|(to, phi)| *to += entry * phi);
-                    }
-                }
+                let jets = Matrix::from_rows(&coefficients, size).times(rows).to_rows();
+                let (terms, mut image) = (
+                    chunk.expand(expansion, &jets, RAISE * NITSCHE),
+                    Matrix::zeros(length, size + 1),
+                );
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        for (p, terms) in terms.chunks_exact(outputs).enumerate() {
+                            (0..jet).for_each(|a| image[(p * jet + a, size)] = terms[1 + a]);
+                            for (&[a, b], entry) in expansion.entries.iter().zip(&terms[1 + jet..])
+                            {
+                                let pairs = image
+                                    .row_mut(p * jet + a)
+                                    .iter_mut()
+                                    .zip(columns.row(p * jet + b));
+                                pairs.for_each(|(to, phi)| *to += entry * phi);
+                            }
+                        }
+                    },
+                );
                 let own = rows.times(&image);
                 for (i, slope) in gradient.iter_mut().enumerate() {
-                    hessian.row_mut(i).iter_mut().zip(own.row(i)).for_each(|(sum, term)| *sum += term);
+                    hessian
+                        .row_mut(i)
+                        .iter_mut()
+                        .zip(own.row(i))
+                        .for_each(|(sum, term)| *sum += term);
                     *slope += own[(i, size)];
                 }
                 work += (length * (size + 20) * (size + 20)) as f64;
             }
-            let Some(step) = factorise(&hessian).map(|factors| factors.solve(&gradient)) else { break };
+            let Some(step) = factorise(&hessian).map(|factors| factors.solve(&gradient)) else {
+                break;
+            };
             coefficients.iter_mut().zip(&step).for_each(|(c, step)| *c -= step);
             let (moved, whole) = (dot(&step, &step), dot(&coefficients, &coefficients));
             if whole.is_finite() && (ritz.is_quadratic || moved <= SETTLED.powi(2) * whole) {

@@ -16,6 +16,7 @@ use crate::cubature::{Grading, Layout, MOST_DIMENSIONS, Node};
 use crate::landmark::Landmarks;
 use crate::linear::Matrix;
 use crate::tape::Interval;
+use crate::team::Team;
 
 /// The least order, and the least cells along the longest side, in each dimension.
 const ORDERS: [usize; MOST_DIMENSIONS] = [9, 4, 4];
@@ -43,6 +44,8 @@ pub(crate) struct Limits {
     pub deadline: Option<Instant>,
     /// Whether the larger space's solution is wanted, though its error is only known to be less.
     pub keeps_larger: bool,
+    /// Who shares the work.
+    pub team: Team,
 }
 
 pub(crate) struct Refined {
@@ -106,7 +109,7 @@ impl Ritz {
             let mut pass = Pass {
                 ritz: self,
                 space: &space,
-                rule: Rule::of_cubature(problem, &cubature, &scales),
+                rule: Rule::of_cubature(problem, &cubature, &scales).shared_among(&limits.team),
                 nitsche,
                 work: 0.0,
             };
@@ -139,13 +142,14 @@ impl Ritz {
             // The next pass costs about this much more.
             let (larger, dearer) = ((1.0 + GROWTH) * space.len() as f64, (1.0 + GROWTH).powi(2));
             let is_late = limits.deadline.is_some_and(|deadline| {
-                Instant::now() + start.elapsed().mul_f64(1.5 * dearer) > deadline
+                limits.team.any(Instant::now() + start.elapsed().mul_f64(1.5 * dearer) > deadline)
             });
             let is_spent = larger * count as f64 > limits.coefficients as f64
                 || work + dearer * pass.work > limits.work
                 || is_late;
             let is_enough = (SAFETY * step).max(whole) <= limits.tolerance && !is_slow;
-            let keeps_smaller = is_enough && !limits.keeps_larger || index > 1 && step > SAFETY * last_step;
+            let keeps_smaller =
+                is_enough && !limits.keeps_larger || index > 1 && step > SAFETY * last_step;
             // Steps that fall by q add up to q/(1 − q) of the last.
             let rest = (step / (last_step - step).max(0.0)).clamp(1.0, SAFETY);
             let error = (step * if is_slow { rest } else { SAFETY }).max(whole).max(ROUNDING);
@@ -176,7 +180,8 @@ impl Ritz {
             }
             last_energy = pass.energy(&found, &new);
             pass.rule =
-                Rule::of_cubature(problem, &layout.rule(&cells, ROUGH_ORDERS[dim - 1]), &scales);
+                Rule::of_cubature(problem, &layout.rule(&cells, ROUGH_ORDERS[dim - 1]), &scales)
+                    .shared_among(&limits.team);
             let more;
             (more, left) =
                 pass.best_units(&found, (GROWTH * space.len() as f64).max(40.0) as usize);

@@ -7,6 +7,7 @@ use crate::cubature::{Cubature, Node, Point};
 use crate::form::{Expansion, Measure};
 use crate::sampling::{BoundaryPoints, Sample};
 use crate::tape::{Columns, Interval};
+use crate::team::{Team, Wire};
 
 /// The rows of a chunk's table, which then stays in cache.
 const ROWS: usize = 512;
@@ -21,6 +22,8 @@ const SLIVER: f64 = 1e-3;
 #[derive(Clone)]
 pub(super) struct Rule {
     pub chunks: Vec<Chunk>,
+    /// Who shares in a sweep.
+    team: Team,
 }
 
 #[derive(Clone)]
@@ -80,7 +83,7 @@ impl Rule {
             chunks
                 .extend(nodes.chunks(size / 2).map(|nodes| chunk(Measure::Boundary(part), nodes)));
         }
-        Self { chunks }
+        Self { chunks, team: Team::default() }
     }
 
     /// The rule of random points, with the same `thinness` everywhere.
@@ -106,19 +109,23 @@ impl Rule {
                 chunks.push(Chunk { thinness: vec![thinness; weights.len()], ..chunk });
             }
         }
-        Self { chunks }
+        Self { chunks, team: Team::default() }
+    }
+
+    pub(super) fn shared_among(self, team: &Team) -> Self {
+        Self { team: team.clone(), ..self }
     }
 
     /// Works on the chunks in parallel, and shows the results to `gather` in order.
-    pub(super) fn sweep<T: Send>(
+    pub(super) fn sweep<T: Wire + Send>(
         &self,
         work: impl Fn(usize, &Chunk) -> T + Sync,
         mut gather: impl FnMut(T),
     ) {
-        for (group, chunks) in self.chunks.chunks(AT_ONCE).enumerate() {
-            let results =
-                chunks.par_iter().enumerate().map(|(k, chunk)| work(group * AT_ONCE + k, chunk));
-            results.collect::<Vec<_>>().into_iter().for_each(&mut gather);
+        let at_once = AT_ONCE.next_multiple_of(self.team.size());
+        for (group, chunks) in self.chunks.chunks(at_once).enumerate() {
+            let results = self.team.share(chunks.len(), |k| work(group * at_once + k, &chunks[k]));
+            results.into_iter().for_each(&mut gather);
         }
     }
 

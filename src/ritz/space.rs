@@ -4,8 +4,9 @@ use super::rule::Chunk;
 use super::unit::{self, Unit, periods, profile, wrapped};
 use super::{Ritz, Trained};
 use crate::cubature::MOST_DIMENSIONS;
+use crate::kernel::vectorised;
 use crate::landmark::{Landmark, Landmarks};
-use crate::linear::Matrix;
+use crate::linear::{Matrix, dot};
 use crate::tape::{Columns, Expr, Function, Layer, Precision, Program, forward};
 use crate::{Problem, Result};
 
@@ -174,41 +175,51 @@ impl<'a> Space<'a> {
         let mut entries = Matrix::zeros(chunk.len() * (1 + dim), globals + near.len());
         let (stride, mut slopes) = (entries.stride(), vec![0.0; near.len()]);
         let rows = entries.data_mut().chunks_exact_mut((1 + dim) * stride);
-        for ((rows, x), jets) in
-            rows.zip(chunk.points.chunks_exact(dim)).zip(jets.chunks_exact((1 + dim) * globals))
-        {
-            rows.chunks_exact_mut(stride)
-                .zip(jets.chunks_exact(globals))
-                .for_each(|(row, jet)| row[..globals].copy_from_slice(jet));
-            let (values, gradients) = rows.split_at_mut(stride);
-            let values = &mut values[globals..][..near.len()];
-            for (i, row) in gradients.chunks_exact_mut(stride).enumerate() {
-                let (x, period, units) =
-                    (x[i], self.periods[i], centres.row(i).iter().zip(sharpness.row(i)));
-                for ((square, out), (centre, sharpness)) in
-                    values.iter_mut().zip(&mut row[globals..]).zip(units)
+        vectorised(
+            #[inline(always)]
+            || {
+                for ((rows, x), jets) in rows
+                    .zip(chunk.points.chunks_exact(dim))
+                    .zip(jets.chunks_exact((1 + dim) * globals))
                 {
-                    let y = wrapped(x - centre, period) * sharpness;
-                    (*square, *out) = (*square + y * y, 2.0 * y * sharpness);
+                    rows.chunks_exact_mut(stride)
+                        .zip(jets.chunks_exact(globals))
+                        .for_each(|(row, jet)| row[..globals].copy_from_slice(jet));
+                    let (values, gradients) = rows.split_at_mut(stride);
+                    let values = &mut values[globals..][..near.len()];
+                    for (i, row) in gradients.chunks_exact_mut(stride).enumerate() {
+                        let (x, period, units) =
+                            (x[i], self.periods[i], centres.row(i).iter().zip(sharpness.row(i)));
+                        for ((square, out), (centre, sharpness)) in
+                            values.iter_mut().zip(&mut row[globals..]).zip(units)
+                        {
+                            let y = wrapped(x - centre, period) * sharpness;
+                            (*square, *out) = (*square + y * y, 2.0 * y * sharpness);
+                        }
+                    }
+                    values
+                        .iter_mut()
+                        .zip(&mut slopes)
+                        .for_each(|(value, slope)| [*value, *slope] = profile(*value));
+                    for row in gradients.chunks_exact_mut(stride) {
+                        row[globals..]
+                            .iter_mut()
+                            .zip(&slopes)
+                            .for_each(|(out, slope)| *out *= slope);
+                    }
+                    for &(at, shape) in &shaped {
+                        for row in (1..=dim).map(|i| i * stride) {
+                            rows[row + at] =
+                                rows[row + at] * rows[shape] + rows[at] * rows[row + shape];
+                        }
+                        rows[at] *= rows[shape];
+                    }
+                    hidden.iter().for_each(|&j| {
+                        rows.iter_mut().skip(j).step_by(stride).for_each(|entry| *entry = 0.0)
+                    });
                 }
-            }
-            values
-                .iter_mut()
-                .zip(&mut slopes)
-                .for_each(|(value, slope)| [*value, *slope] = profile(*value));
-            for row in gradients.chunks_exact_mut(stride) {
-                row[globals..].iter_mut().zip(&slopes).for_each(|(out, slope)| *out *= slope);
-            }
-            for &(at, shape) in &shaped {
-                for row in (1..=dim).map(|i| i * stride) {
-                    rows[row + at] = rows[row + at] * rows[shape] + rows[at] * rows[row + shape];
-                }
-                rows[at] *= rows[shape];
-            }
-            hidden.iter().for_each(|&j| {
-                rows.iter_mut().skip(j).step_by(stride).for_each(|entry| *entry = 0.0)
-            });
-        }
+            },
+        );
         Table { columns: (0..globals).chain(near.iter().map(|u| globals + u)).collect(), entries }
     }
 
@@ -322,12 +333,18 @@ impl Table {
         let own =
             |k: usize, j: usize| coefficients.row(k).get(self.columns[j]).copied().unwrap_or(0.0);
         let own = Matrix::from_fn(coefficients.rows(), self.columns.len(), own);
-        let places =
-            (0..self.entries.rows() / (1 + dim)).flat_map(|p| (0..own.rows()).map(move |k| (p, k)));
-        let jet = |(p, k)| (0..=dim).map(move |a| (p * (1 + dim) + a, k));
-        places
-            .flat_map(jet)
-            .map(|(row, k)| crate::linear::dot(self.entries.row(row), own.row(k)))
-            .collect()
+        let mut jets = vec![0.0; self.entries.rows() * own.rows()];
+        vectorised(
+            #[inline(always)]
+            || {
+                for (at, jet) in jets.chunks_exact_mut(1 + dim).enumerate() {
+                    let (first, own) = (at / own.rows() * (1 + dim), own.row(at % own.rows()));
+                    for (a, entry) in jet.iter_mut().enumerate() {
+                        *entry = dot(self.entries.row(first + a), own);
+                    }
+                }
+            },
+        );
+        jets
     }
 }

@@ -31,13 +31,13 @@ pub(super) fn periods(problem: &Problem) -> Vec<f64> {
 }
 
 /// The shortest way that is equal to `offset`, but for whole periods.
-#[inline]
+#[inline(always)]
 pub(super) fn wrapped(offset: f64, period: f64) -> f64 {
     if 2.0 * offset.abs() > period { offset - period.copysign(offset) } else { offset }
 }
 
 /// The profile and its derivative by |y|².
-#[inline]
+#[inline(always)]
 pub(super) fn profile(square: f64) -> [f64; 2] {
     let t = if square < 1.0 { 1.0 - square } else { 0.0 };
     let (second, fourth) = (t * t, t * t * (t * t));
@@ -63,6 +63,7 @@ impl Unit {
 
     /// Fills `jet` with the profile and its gradient at the points whose coordinates are the rows
     /// of `x`. `slopes` is scratch.
+    #[inline(always)]
     pub(super) fn tabulate(
         &self,
         x: &Matrix,

@@ -1,6 +1,7 @@
 //! Fitting a flow to a function that can only be evaluated, however narrow it is.
 
 use super::{Density, Sequence, effective_size, substream};
+use crate::team::Team;
 use crate::{Fit, Flow, Result};
 
 /// Gives a function's size at each of some points, which come one after another.
@@ -23,13 +24,14 @@ pub(crate) fn adapt(
     target: &Target,
     counts: [usize; 2],
     fit: &Fit,
+    team: &Team,
 ) -> Result<()> {
     let mut density = start.clone();
     for round in 0..MOST_ROUNDS {
         let seed = substream(fit.seed, round);
         let sample = density.draw(counts[usize::from(round > 0)], Sequence::Sobol, seed);
         let (weights, tempered) = temper(sample.terms(target(&sample.points)?));
-        flow.descend(&sample.points, &weights, &fit.seed(seed))?;
+        flow.descend(&sample.points, &weights, &fit.seed(seed), team)?;
         if !tempered {
             break;
         }

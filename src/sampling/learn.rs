@@ -95,7 +95,7 @@ pub(super) fn learn(
         _ => Ok(integrand.values(points)?.into_iter().map(f64::abs).collect()),
     };
     let search = fit.steps(fit.steps.min(SEARCH_STEPS));
-    adapt(&mut flow, &uniform, &size, [budget / 8, budget / 24], &search)?;
+    adapt(&mut flow, &uniform, &size, [budget / 8, budget / 24], &search, &Default::default())?;
 
     let mut pool = Sample::default();
     for (round, (points, steps)) in (0..).zip(ROUNDS) {
@@ -104,7 +104,7 @@ pub(super) fn learn(
         pool.weights.extend(by_merit(integrand.terms(&sample)?));
         pool.points.extend(sample.points);
         let fit = fit.steps(fit.steps.div_ceil(steps)).seed(seed);
-        flow.descend(&pool.points, &pool.weights, &fit)?;
+        flow.descend(&pool.points, &pool.weights, &fit, &Default::default())?;
     }
     Ok(flow)
 }

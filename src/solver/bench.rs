@@ -44,7 +44,8 @@ impl Solver {
             weights: vec![problem.dirichlet_measure() / count as f64; count],
         };
         let batch = Batch { interior: Sample { points, weights }, boundary: vec![rule] };
-        let sums = self.engine.losses.at(0.0).evaluate(&batch, &self.shared(0.0), parameters);
+        let sums =
+            self.engine.losses.at(0.0).evaluate(&self.team, &batch, &self.shared(0.0), parameters);
         Ok((sums.outputs[0] + beta * squares / count as f64, sums.gradient))
     }
 }

@@ -66,7 +66,7 @@ impl Solver {
             && state.parameters.len() == count
             && self.fits_moments(&state)
             && !(state.between_rounds && state.rounds.is_empty())
-&& is_on_plan(state.step, &state.lengths, state.rounds.len()))
+            && is_on_plan(state.step, &state.lengths, state.rounds.len()))
         {
             return None;
         }

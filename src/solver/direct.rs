@@ -76,8 +76,16 @@ impl Direct {
         let layout = landmarks.layout.as_ref().ok_or_else(unfit)?;
         let function = Function::new(problem.dim(), |_| constants.offsets.clone())?;
         let (rest, work) = (Trained { function, parameters: Vec::new() }, SHARE * sizes.ritz_work);
-        let limits = Limits { tolerance, coefficients: sizes.coefficients, work, deadline: None, keeps_larger: true };
-        let found = self.ritz(problem)?.refine((landmarks, layout), (&rest, &[]), (start, &[]), &limits)?;
+        let limits = Limits {
+            tolerance,
+            coefficients: sizes.coefficients,
+            work,
+            deadline: None,
+            keeps_larger: true,
+            team: Default::default(),
+        };
+        let found =
+            self.ritz(problem)?.refine((landmarks, layout), (&rest, &[]), (start, &[]), &limits)?;
         let Trained { function: free, parameters } = found.solution;
         let function = Function::new(problem.dim(), |x| problem.transformed(x, &free.call(x)))?;
         let unresolved = found.unresolved.map(|x| intricate(problem, &x));
@@ -97,7 +105,11 @@ impl Direct {
     }
 
     /// [`Reduced::minimise`], for an `other` problem that is like this one.
-    pub(crate) fn solve_reduced(&self, other: &Problem, basis: &Reduced) -> Result<(Option<Vec<f64>>, f64)> {
+    pub(crate) fn solve_reduced(
+        &self,
+        other: &Problem,
+        basis: &Reduced,
+    ) -> Result<(Option<Vec<f64>>, f64)> {
         Ok(basis.minimise(&self.ritz(other)?))
     }
 

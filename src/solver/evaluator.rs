@@ -24,13 +24,22 @@ impl Evaluator {
     }
 
     /// Points × outputs, all of them finite.
-    pub(crate) fn evaluate(&self, points: ArrayView2<f64>, parameters: &[f64]) -> Result<Array2<f64>> {
+    pub(crate) fn evaluate(
+        &self,
+        points: ArrayView2<f64>,
+        parameters: &[f64],
+    ) -> Result<Array2<f64>> {
         let values = self.checked(points, "u", |x| Ok(self.values(x, parameters)))?;
-        Ok(Array2::from_shape_vec((points.nrows(), self.function.outputs()), values).expect("m a point"))
+        Ok(Array2::from_shape_vec((points.nrows(), self.function.outputs()), values)
+            .expect("m a point"))
     }
 
     /// Points × outputs × inputs, all of them finite.
-    pub(crate) fn gradient(&self, points: ArrayView2<f64>, parameters: &[f64]) -> Result<Array3<f64>> {
+    pub(crate) fn gradient(
+        &self,
+        points: ArrayView2<f64>,
+        parameters: &[f64],
+    ) -> Result<Array3<f64>> {
         let values = self.checked(points, "∇u", |x| self.gradients(x, parameters))?;
         let shape = (points.nrows(), self.function.outputs(), self.function.inputs());
         Ok(Array3::from_shape_vec(shape, values).expect("m × d a point"))

@@ -18,6 +18,7 @@ use super::setup::Setup;
 use super::{Batch, Settings};
 use crate::Result;
 use crate::tape::{Columns, Expr, Function, Program, Sums, backpropagate};
+use crate::team::Team;
 
 /// The programs for one way of weighting the control variate.
 ///
@@ -55,13 +56,19 @@ impl Loss {
     }
 
     /// The energy, the moments and the gradient on a batch. `shared` is α, then the multipliers.
-    pub(super) fn evaluate(&self, batch: &Batch, shared: &[f64], parameters: &[f64]) -> Sums {
+    pub(super) fn evaluate(
+        &self,
+        team: &Team,
+        batch: &Batch,
+        shared: &[f64],
+        parameters: &[f64],
+    ) -> Sums {
         let each = |numbers| Columns::Each(numbers, self.dim);
         let inside = || {
             let sample = &batch.interior;
             let columns =
                 [each(&sample.points), Columns::Each(&sample.weights, 1), Columns::Shared(shared)];
-            self.interior.sums(sample.len(), &columns, parameters)
+            self.interior.shared_sums(team, sample.len(), &columns, parameters)
         };
         let parts = self.boundary.iter().zip(&batch.boundary);
         let edges = || -> Vec<Sums> {
@@ -69,11 +76,13 @@ impl Loss {
                 let weights = Columns::Each(&rule.weights, 1);
                 let columns =
                     [each(&rule.points), each(&rule.normals), weights, Columns::Shared(shared)];
-                Some(program.as_ref()?.sums(rule.weights.len(), &columns, parameters))
+                Some(program.as_ref()?.shared_sums(team, rule.weights.len(), &columns, parameters))
             });
             sums.collect()
         };
-        let (edges, mut sums) = rayon::join(edges, inside);
+        // Ranks must come to their sums in the same order.
+        let (edges, mut sums) =
+            if team.size() > 1 { (edges(), inside()) } else { rayon::join(edges, inside) };
         edges.iter().for_each(|edge| sums.add(edge));
         sums
     }

@@ -33,17 +33,18 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, OnceLock};
 
 use crate::sampling::Sample;
+use crate::team::Team;
 use crate::{Density, Landmark, Problem, Result, Strategy};
+pub(crate) use ansatz::coordinates;
 #[cfg(feature = "io")]
 pub(crate) use ansatz::{Ansatz, Constants};
-pub(crate) use ansatz::coordinates;
 use batch::Batch;
 pub(crate) use direct::{Direct, Solved};
 pub(crate) use evaluator::Evaluator;
+use plan::Clock;
 #[cfg(feature = "io")]
 pub(crate) use plan::is_on_plan;
 pub(crate) use plan::{growing, shorten};
-use plan::Clock;
 pub use reference::Reference;
 pub use round::Round;
 pub use settings::{Guide, Settings};
@@ -87,6 +88,7 @@ pub struct Solver {
     /// This round's training set, once it has been drawn.
     set: OnceLock<Sample>,
     clock: Clock,
+    team: Team,
 }
 
 impl Solver {
@@ -116,6 +118,31 @@ impl Solver {
         Ok(solver)
     }
 
+    /// The same run, whose sums from here on are shared among the ranks of a `team`. All must call
+    /// this and [`run`](Self::run) alike; if the observer breaks on one, it does on all.
+    ///
+    /// # Errors
+    /// [`Error::Rank`](crate::Error::Rank) if a rank has failed, or its run is not the same as rank 0's.
+    #[cfg(any(test, feature = "mpi"))]
+    pub fn shared_among(self, team: &Team) -> Result<Self> {
+        let settings = Settings {
+            time_limit: self.settings.time_limit.map(|_| Default::default()),
+            ..self.settings.clone()
+        };
+        let (state, setup, level) =
+            (&self.state, &self.engine.setup, crate::kernel::Level::current());
+        let run = (state.step, &state.lengths, &state.parameters, &setup.ansatz.constants.scales);
+        let constants: Vec<_> = setup.problem.functions().map(|own| own.constants()).collect();
+        let all = team
+            .gather(format!("{} {settings:?} {run:?} {constants:?}", level.name()).into_bytes())?;
+        let reason = "its run differs from rank 0's; give all the same files and the same build, and \
+                      on unlike processors the same DEEP_RITZ_SIMD";
+        match all.iter().position(|own| *own != all[0]) {
+            Some(rank) => Err(crate::Error::Rank { rank, reason: reason.into() }),
+            None => Ok(Self { team: team.clone(), ..self }),
+        }
+    }
+
     /// The places where the solution is not smooth or changes scale, as found from the geometry and
     /// the formulas.
     pub fn landmarks(&self) -> &[Landmark] {
@@ -133,7 +160,8 @@ impl Solver {
         while !self.is_finished() {
             // Inside the pool, a step does not have to wake it.
             rayon::scope(|_| self.advance())?;
-            if observer(self).is_break() {
+            self.team.check()?;
+            if self.team.any(observer(self).is_break()) {
                 break;
             }
         }

@@ -44,7 +44,7 @@ impl Solver {
         let Some(limit) = self.settings.time_limit.filter(|_| step > 0.0) else { return };
         let left = limit.as_secs_f64() - start.elapsed().as_secs_f64() - RESERVE * review;
         let (round, done) = (self.state.rounds.len(), self.state.place().0);
-        shorten(&mut self.state.lengths, round, done, (left / step) as usize);
+        shorten(&mut self.state.lengths, round, done, self.team.least((left / step) as usize));
     }
 }
 

@@ -56,6 +56,7 @@ impl Reference {
                 &size,
                 [count, SURVEY],
                 &Fit::default().steps(100).seed(SEED),
+                &Default::default(),
             )?;
             sample = uniform.mix(&flow, 0.5)?.draw(count, Sequence::Sobol, SEED);
         }

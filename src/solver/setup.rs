@@ -105,7 +105,12 @@ impl Engine {
     pub(super) fn new(setup: Setup, settings: &Settings) -> Result<Self> {
         let (losses, constants) = (Losses::new(&setup, settings)?, &setup.ansatz.constants);
         let meter = Meter::new(&setup, settings, losses.has_control())?;
-        let ritz = Ritz::new(&setup.form, &constants.floating, &constants.offsets, norm(&setup.form, constants)?)?;
+        let ritz = Ritz::new(
+            &setup.form,
+            &constants.floating,
+            &constants.offsets,
+            norm(&setup.form, constants)?,
+        )?;
         Ok(Self { head: setup.ansatz.network().head(), setup, losses, meter, ritz })
     }
 

@@ -62,6 +62,7 @@ impl Solver {
             last_finite,
             set: Default::default(),
             clock,
+            team: Default::default(),
         }
     }
 

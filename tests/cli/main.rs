@@ -1,6 +1,9 @@
 //! The command, run as a user runs it, and the files that it and the library write.
 
 mod eval;
+mod family;
+#[cfg(feature = "mpi")]
+mod mpi;
 mod paper;
 mod released;
 mod resealed;

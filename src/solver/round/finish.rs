@@ -32,6 +32,7 @@ impl Solver {
             work: share * sizes.ritz_work - state.work,
             deadline: self.settings.time_limit.map(|limit| self.clock.start + limit),
             keeps_larger: false,
+            team: self.team.clone(),
         };
         let network =
             Trained { function: setup.ansatz.free.clone(), parameters: state.parameters.clone() };

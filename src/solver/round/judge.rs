@@ -1,8 +1,8 @@
 //! The verdict: what is measured, the status, and what to change.
 
 use crate::sampling::effective_size;
-use crate::solver::meter::Reading;
 use crate::solver::Evaluator;
+use crate::solver::meter::Reading;
 use crate::solver::survey::{Probe, SURVEY, Trial};
 use crate::solver::{Solver, Status, Stream, Verdict};
 use crate::{Error, Result, Sequence, Strategy};

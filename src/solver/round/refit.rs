@@ -27,13 +27,16 @@ impl Solver {
         let seed = Stream::Refit.seed(settings, state.step);
         let (mut flow, fit) = (state.flow.clone(), settings.flow_fit.seed(seed));
         match self.training_set() {
-            Some(set) => flow.descend(&set.points, &set.terms(self.guide(&set.points)), &fit)?,
+            Some(set) => {
+                flow.descend(&set.points, &set.terms(self.guide(&set.points)), &fit, &self.team)?
+            }
             None => adapt(
                 &mut flow,
                 &state.density,
                 &|points| Ok(self.guide(points)),
                 [SURVEY; 2],
                 &fit,
+                &self.team,
             )?,
         }
         let density = settings.strategy.next(&state.density, &flow)?;

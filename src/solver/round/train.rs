@@ -43,7 +43,12 @@ impl Solver {
     }
 
     pub(in crate::solver) fn gradient(&self, batch: &Batch, alpha: f64) -> Sums {
-        self.engine.losses.at(alpha).evaluate(batch, &self.shared(alpha), &self.state.parameters)
+        self.engine.losses.at(alpha).evaluate(
+            &self.team,
+            batch,
+            &self.shared(alpha),
+            &self.state.parameters,
+        )
     }
 
     /// α, then the constraints' multipliers.

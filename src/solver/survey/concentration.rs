@@ -72,7 +72,14 @@ impl Concentration {
         let is_covered = landmarks.layout.is_some() && !known.is_empty() && settings.finishes();
         let is_fitted = is_concentrated && settings.focuses() && !is_covered;
         if is_fitted {
-            adapt(&mut flow, &base, &target, [count, SURVEY], &settings.flow_fit.seed(seed))?;
+            adapt(
+                &mut flow,
+                &base,
+                &target,
+                [count, SURVEY],
+                &settings.flow_fit.seed(seed),
+                &Default::default(),
+            )?;
             probe.sample = base.mix(&flow, 0.5)?.draw(SURVEY, Sequence::Sobol, seed);
         }
         let (mut foci, mut boundary_foci) = (base.foci().to_vec(), landmarks.boundary_foci());

@@ -3,6 +3,8 @@
 mod dot;
 mod formula;
 mod measure;
+#[cfg(feature = "report")]
+mod script;
 mod text;
 
 use ndarray::Array2;

@@ -8,6 +8,7 @@ use super::plan::Step;
 use super::{Columns, Precision, Program};
 use crate::kernel::{self, Aligned, Lanewise, Real, Start, Strided};
 use crate::tape::Layer;
+use crate::team::Wire;
 
 /// A program with its inputs: what all the chunks share.
 pub(super) struct Job<'a> {
@@ -22,6 +23,21 @@ pub(super) struct Job<'a> {
 pub(super) struct Gradient {
     pub single: Aligned<f32>,
     pub double: Aligned<f64>,
+}
+
+impl Wire for Gradient {
+    fn put(&self, bytes: &mut Vec<u8>) {
+        (self.single.to_vec(), self.double.to_vec()).put(bytes);
+    }
+
+    fn take(bytes: &mut &[u8]) -> Option<Self> {
+        fn aligned<T: Real>(numbers: Vec<T>) -> Aligned<T> {
+            let mut own = Aligned::zeros(numbers.len());
+            own.copy_from_slice(&numbers);
+            own
+        }
+        Some(Self { single: aligned(Wire::take(bytes)?), double: aligned(Wire::take(bytes)?) })
+    }
 }
 
 /// A thread's buffers in one precision.

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 
 use super::{Function, Layer};
 use crate::kernel::{self, Aligned, Level, Real};
+use crate::team::Team;
 use machine::{Gradient, Job};
 use plan::Plan;
 
@@ -100,9 +101,28 @@ impl Program {
     /// The chunks and the order of their sum depend on `count` alone, so the result has the same
     /// bits on any number of threads.
     pub(crate) fn sums(&self, count: usize, inputs: &[Columns], parameters: &[f64]) -> Sums {
-        let rounded = self.round(parameters);
+        self.shared_sums(&Team::default(), count, inputs, parameters)
+    }
+
+    /// The same bits, with the branches of the tree of chunks shared out among a `team`.
+    pub(crate) fn shared_sums(
+        &self,
+        team: &Team,
+        count: usize,
+        inputs: &[Columns],
+        parameters: &[f64],
+    ) -> Sums {
+        let (rounded, chunk) = (self.round(parameters), self.chunk(count));
         let job = Job::new(self, inputs, parameters, &rounded);
-        let (outputs, padded) = self.sum_tree(&job, 0..count, self.chunk(count));
+        // Unless the ranks take one branch each, more and smaller ones even out their work.
+        let depth = team.size().ilog2() + if team.size().is_power_of_two() { 0 } else { 3 };
+        let branches =
+            fold_tree(0..count, chunk, depth, &mut |points| vec![points], &|a, b| [a, b].concat());
+        let mut parts = team
+            .share(branches.len(), |k| self.sum_tree(&job, branches[k].clone(), chunk))
+            .into_iter();
+        let mut next = |_| parts.next().expect("there is one for each branch");
+        let (outputs, padded) = fold_tree(0..count, chunk, depth, &mut next, &merge);
         let mut gradient = vec![0.0; parameters.len()];
         self.unpad(&mut gradient, &padded.single);
         self.unpad(&mut gradient, &padded.double);
@@ -114,23 +134,16 @@ impl Program {
         self.plan.cost()
     }
 
-    fn sum_tree(&self, job: &Job, points: Range<usize>, chunk: usize) -> (Vec<f64>, Gradient) {
-        let chunks = points.len().div_ceil(chunk);
-        if chunks <= 1 {
+    fn sum_tree(&self, job: &Job, points: Range<usize>, chunk: usize) -> Partial {
+        let Some([first, second]) = halves(&points, chunk) else {
             let mut sums = vec![0.0; self.plan.outputs.len()];
             let gradient =
                 job.run(points, |output, _, row| sums[output] += row.iter().sum::<f64>());
             return (sums, gradient);
-        }
-        let middle = points.start + chunks / 2 * chunk;
-        let ((mut sums, mut gradient), (more, other)) = rayon::join(
-            || self.sum_tree(job, points.start..middle, chunk),
-            || self.sum_tree(job, middle..points.end, chunk),
-        );
-        add(&mut sums, &more);
-        add(&mut gradient.single, &other.single);
-        add(&mut gradient.double, &other.double);
-        (sums, gradient)
+        };
+        let (first, second) =
+            rayon::join(|| self.sum_tree(job, first, chunk), || self.sum_tree(job, second, chunk));
+        merge(first, second)
     }
 
     fn chunk(&self, count: usize) -> usize {
@@ -168,6 +181,35 @@ impl Sums {
         add(&mut self.outputs, &other.outputs);
         add(&mut self.gradient, &other.gradient);
     }
+}
+
+/// The sums of the outputs and of the gradient over some chunks.
+type Partial = (Vec<f64>, Gradient);
+
+fn merge((mut sums, mut gradient): Partial, (more, other): Partial) -> Partial {
+    add(&mut sums, &more);
+    add(&mut gradient.single, &other.single);
+    add(&mut gradient.double, &other.double);
+    (sums, gradient)
+}
+
+/// The two branches of some `points`, unless they are one chunk.
+fn halves(points: &Range<usize>, chunk: usize) -> Option<[Range<usize>; 2]> {
+    let middle = points.start + points.len().div_ceil(chunk) / 2 * chunk;
+    (points.len() > chunk).then_some([points.start..middle, middle..points.end])
+}
+
+/// Joins the values of the branches at this `depth`, from left to right, as the tree does.
+fn fold_tree<T>(
+    points: Range<usize>,
+    chunk: usize,
+    depth: u32,
+    branch: &mut dyn FnMut(Range<usize>) -> T,
+    join: &dyn Fn(T, T) -> T,
+) -> T {
+    let Some(both) = halves(&points, chunk).filter(|_| depth > 0) else { return branch(points) };
+    let [first, second] = both.map(|half| fold_tree(half, chunk, depth - 1, branch, join));
+    join(first, second)
 }
 
 fn add<T: Real>(sum: &mut [T], terms: &[T]) {
