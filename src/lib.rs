@@ -85,6 +85,8 @@ mod manual {
     #[cfg(feature = "files")]
     #[doc = include_str!("../docs/problem-files.md")]
     struct ProblemFiles;
+    #[doc = include_str!("../docs/families.md")]
+    struct Families;
     #[doc = include_str!("../docs/flow.md")]
     struct Flow;
     #[doc = include_str!("../docs/tape.md")]

@@ -2,6 +2,7 @@
 
 use std::io::Write;
 
+use deep_ritz::family::Parameter;
 use deep_ritz::file::{Rows, Table, TableError};
 use deep_ritz::ndarray::{Array2, s};
 
@@ -31,14 +32,24 @@ pub fn run(arguments: &Fit) -> Outcome {
     let unreadable = |error: TableError| wrong(error.to_string());
     let (axes, unknowns) = (saved.coordinates(), saved.names());
     // One unknown must have its column. Of several, any may.
-    let (required, optional) = match unknowns {
+    let (required, mut optional) = match unknowns {
         [_] => ([&axes, unknowns].concat(), Vec::new()),
         _ => (axes.clone(), unknowns.iter().map(String::as_str).collect()),
     };
+    // Unless it is asked for, a column such as `x0` would pass for a coordinate.
+    let parameters = family.parameters().iter().map(Parameter::name);
+    optional.extend(parameters.clone().chain(arguments.fixed.at.iter().map(|own| own.0.as_str())));
     let mut table = Table::named(input, &required, &optional).map_err(unreadable)?;
     let Rows { lines, values: rows, .. } = table.rows(usize::MAX).map_err(unreadable)?;
     table.remarks().iter().for_each(|remark| warn(format_args!("{name}: {remark}")));
-    if rows.ncols() == axes.len() {
+    let column = |name: &str| table.headings().iter().position(|own| own == name);
+    for own in parameters.filter(|own| column(own).is_some()) {
+        warn(format_args!(
+            "{name}: the column `{own}` is ignored; to fix that parameter, use --at"
+        ));
+    }
+    let columns: Vec<_> = unknowns.iter().map(|u| column(u)).collect();
+    if columns.iter().all(Option::is_none) {
         return Err(wrong(format!(
             "it has no measured values; head a column {}",
             unknowns.join(" or ")
@@ -52,8 +63,6 @@ pub fn run(arguments: &Fit) -> Outcome {
             lines[row]
         )));
     }
-    let columns: Vec<_> =
-        unknowns.iter().map(|u| table.headings().iter().position(|own| own == u)).collect();
     let value =
         |(row, k): (usize, usize)| columns[k].map_or(f64::NAN, |column| rows[[row, column]]);
     let values = Array2::from_shape_fn((lines.len(), unknowns.len()), value);

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::member::Member;
+use super::sizes::Sizes;
 use super::solver::Stream;
 use super::{FamilySolver, FamilyVerdict, places};
 use crate::tape::{Columns, Precision, Program};
@@ -79,7 +80,10 @@ impl FamilySolver {
         let is_solve = worst.error > 0.7 * worst_error;
         self.state.supply.wanted =
             members.len() * if unseen > OVERFITTED * trained { GROWTH } else { 1 };
-        if self.sizes.tolerance.is_some_and(|tolerance| worst_error <= tolerance) {
+        // A round that is shorter than the last would undo more than it gains.
+        let needed = self.pace * self.state.lengths[round] as f64;
+        let is_late = self.time_left(Sizes::TRAINING_SHARE).is_some_and(|left| left < needed);
+        if is_late || self.sizes.tolerance.is_some_and(|tolerance| worst_error <= tolerance) {
             self.state.lengths.truncate(round + 1);
         }
         if round + 1 == self.state.lengths.len() {

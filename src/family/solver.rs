@@ -38,7 +38,7 @@ pub struct FamilySolver {
     pub(super) state: State,
     pub(super) start: Instant,
     /// The seconds that a step took lately.
-    pace: f64,
+    pub(super) pace: f64,
 }
 
 /// Everything that changes during a run. Random numbers depend on the seed and these counts alone.

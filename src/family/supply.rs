@@ -9,9 +9,10 @@ use super::solver::Stream;
 use super::{FamilySolver, parameter, places};
 use crate::Result;
 
-/// The members that are solved at a time, and the points of each: by themselves, by the shortcut.
+/// The members that are solved at a time: by themselves, by the shortcut. And the points of each, in
+/// each dimension.
 const AT_ONCE: [usize; 2] = [8, 64];
-const POINTS: [usize; 2] = [4096, 512];
+const POINTS: [[usize; 2]; 3] = [[256, 128], [4096, 512], [4096, 1024]];
 /// What a member costs beside its solve, in multiplications, in each dimension.
 const OVERHEAD: [[f64; 2]; 3] = [[2e8, 5e7], [2e9, 3e8], [5e9, 5e8]];
 /// The members that the first round has for each parameter.
@@ -49,7 +50,7 @@ impl Supply {
             places::to_learn(count, sizes.first - corners, !seed),
             places::ends(count, corners, !seed),
         ];
-        workshop.solve_all(&all.concat(), POINTS[0], None, 0)
+        workshop.solve_all(&all.concat(), points(workshop)[0], None, 0)
     }
 }
 
@@ -103,14 +104,24 @@ impl FamilySolver {
         let basis = &self.state.members[..self.state.supply.basis];
         if !basis.is_empty() {
             let places: Vec<_> = basis.iter().map(|own| own.at.clone()).collect();
-            self.shortcut = Shortcut::new(&self.workshop.solve_all(&places, POINTS[1], None, 0)?)?;
+            self.shortcut = Shortcut::new(&self.workshop.solve_all(
+                &places,
+                points(&self.workshop)[1],
+                None,
+                0,
+            )?)?;
         }
         Ok(())
     }
 
     fn grow_basis(&mut self, is_last: bool) -> Result<()> {
         let places = self.next_places(AT_ONCE[0]);
-        let fresh = self.workshop.solve_all(&places, POINTS[0], None, self.state.members.len())?;
+        let fresh = self.workshop.solve_all(
+            &places,
+            points(&self.workshop)[0],
+            None,
+            self.state.members.len(),
+        )?;
         let Some(shortcut) = &mut self.shortcut else { return Ok(()) };
         let (error, is_last) = (shortcut.test(&fresh)?, is_last || shortcut.is_full());
         shortcut.learn(&fresh)?;
@@ -151,7 +162,7 @@ impl FamilySolver {
 
     pub(super) fn one_by_one(&mut self, places: &[Vec<f64>]) -> Result<Vec<Member>> {
         let (flow, index) = (self.state.flow.as_ref(), self.state.members.len());
-        let fresh = self.workshop.solve_all(places, POINTS[0], flow, index)?;
+        let fresh = self.workshop.solve_all(places, points(&self.workshop)[0], flow, index)?;
         Ok(self.account(fresh))
     }
 
@@ -163,7 +174,13 @@ impl FamilySolver {
         };
         let solve = |(k, at): (usize, &Vec<f64>)| {
             let seed = Stream::Points.seed(settings, state.members.len() + k);
-            shortcut.solve(family, at, (POINTS[1], error), state.flow.as_ref(), seed)
+            shortcut.solve(
+                family,
+                at,
+                (points(&self.workshop)[1], error),
+                state.flow.as_ref(),
+                seed,
+            )
         };
         let solved: Vec<_> = places.par_iter().enumerate().map(solve).collect();
         let (members, works): (Vec<_>, Vec<f64>) = solved.into_iter().collect::<Result<_>>()?;
@@ -190,4 +207,8 @@ impl FamilySolver {
         }
         fresh.into_iter().map(|own| self.model.sized(own.member)).collect()
     }
+}
+
+fn points(workshop: &Workshop) -> [usize; 2] {
+    POINTS[workshop.family.middle().dim() - 1]
 }

@@ -51,10 +51,8 @@ pub(crate) enum Lanewise {
     Select,
 }
 
-/// Writes `function` of `arguments` to `out`, a tile whose rows have `points` numbers.
-///
-/// Each argument is as long as `out`, or is one row that stands for all.
-#[inline]
+/// [`map_at`], at a `level`.
+#[cfg(any(test, feature = "bench"))]
 pub(crate) fn map<T: Real>(
     level: Level,
     function: Lanewise,
@@ -65,8 +63,11 @@ pub(crate) fn map<T: Real>(
     dispatch!(level, simd => map_at(simd, level, function, out, arguments, points));
 }
 
+/// Writes `function` of `arguments` to `out`, a tile whose rows have `points` numbers.
+///
+/// Each argument is as long as `out`, or is one row that stands for all.
 #[inline(always)]
-fn map_at<T: Real, S: Simd>(
+pub(super) fn map_at<T: Real, S: Simd>(
     simd: S,
     level: Level,
     function: Lanewise,

@@ -8,6 +8,7 @@
 mod aligned;
 #[cfg(any(test, feature = "bench"))]
 pub(crate) mod bench;
+mod chain;
 mod lanewise;
 mod level;
 mod math;
@@ -20,7 +21,10 @@ mod transpose;
 mod unchecked;
 
 pub(crate) use aligned::Aligned;
-pub(crate) use lanewise::{Lanewise, dot, map, narrow, sin3, widen};
+pub(crate) use chain::Chain;
+#[cfg(any(test, feature = "bench"))]
+use lanewise::map;
+pub(crate) use lanewise::{Lanewise, dot, narrow, sin3, widen};
 pub(crate) use level::{Level, vectorised};
 pub(crate) use product::{Start, Strided, product};
 pub(crate) use real::Real;

@@ -12,7 +12,7 @@ use std::f64::consts::PI;
 use super::newton::{Minimum, Pass};
 use super::residual::Derivatives;
 use super::rule::Chunk;
-use super::unit::{REACH, Unit};
+use super::unit::{Extent, REACH, Unit};
 use crate::cubature::{MOST_DIMENSIONS, Point};
 use crate::form::Measure;
 use crate::kernel::vectorised;
@@ -42,6 +42,27 @@ struct Tally {
     mass: f64,
 }
 
+/// The candidates. Those that differ in their shape alone come together, and share their profile.
+struct Groups<'a> {
+    extents: Vec<Extent>,
+    /// With the place of the first among all.
+    members: Vec<(usize, &'a [Unit])>,
+}
+
+impl<'a> Groups<'a> {
+    fn of(candidates: &'a [Unit]) -> Self {
+        let (mut extents, mut members, mut start) = (Vec::new(), Vec::new(), 0);
+        for alike in candidates.chunk_by(|a, b| {
+            b.shape.is_some() && a.centre == b.centre && a.sharpness == b.sharpness
+        }) {
+            extents.push(alike[0].extent());
+            members.push((start, alike));
+            start += alike.len();
+        }
+        Self { extents, members }
+    }
+}
+
 impl Wire for Tally {
     fn put(&self, bytes: &mut Vec<u8>) {
         (self.slope, self.curvature, self.mass).put(bytes);
@@ -59,9 +80,9 @@ impl Pass<'_> {
         let (candidates, count) = (self.candidates(), found.coefficients.rows());
         let (mut tallies, mut sizes) =
             (vec![Tally::default(); candidates.len() * count], vec![[0.0; 2]; count]);
-        let mut resolved = vec![true; candidates.len()];
+        let (mut resolved, groups) = (vec![true; candidates.len()], Groups::of(&candidates));
         self.rule.sweep(
-            |_, chunk| self.tally(chunk, found, &candidates),
+            |_, chunk| self.tally(chunk, found, &groups),
             |(near, own, size)| {
                 sizes
                     .iter_mut()
@@ -194,7 +215,7 @@ impl Pass<'_> {
         &self,
         chunk: &Chunk,
         found: &Minimum,
-        candidates: &[Unit],
+        candidates: &Groups,
     ) -> (Near, Vec<Tally>, Vec<[f64; 2]>) {
         let space = self.space;
         let (dim, count, globals) =
@@ -221,7 +242,7 @@ impl Pass<'_> {
     fn gather(
         &self,
         chunk: &Chunk,
-        candidates: &[Unit],
+        candidates: &Groups,
         globals: &[f64],
         derivatives: [&[f64]; 2],
         count: usize,
@@ -236,27 +257,23 @@ impl Pass<'_> {
         let [mut plain, mut shaped] = [0; 2].map(|_| Matrix::zeros(1 + dim, points));
         let (mut near, mut tallies, mut scratch) = (Vec::new(), Vec::new(), vec![0.0; points]);
         let longer = |a: Point, b: &Point| std::array::from_fn(|i| a[i].max(b[i]));
-        let (mut start, longest) = (0, chunk.cells.iter().fold(Point::default(), longer));
+        let longest = chunk.cells.iter().fold(Point::default(), longer);
         // Most rows of the derivatives are 0: inside, the first is integrated by parts.
         let used = |all: &Matrix| {
             (0..all.rows()).map(|row| all.row(row).iter().any(|&x| x != 0.0)).collect()
         };
         let [has_first, has_second]: [Vec<bool>; 2] = [&first, &second].map(used);
-        // Those that differ in their shape alone come together, and share their profile.
-        for alike in candidates.chunk_by(|a, b| {
-            b.shape.is_some() && a.centre == b.centre && a.sharpness == b.sharpness
-        }) {
-            start += alike.len();
+        for group in
+            Extent::meeting(candidates.extents.iter().copied(), &chunk.bounds, &space.periods)
+        {
+            let (start, alike) = candidates.members[group];
             let unit = &alike[0];
-            if !unit.meets(&chunk.bounds, &space.periods) {
-                continue;
-            }
             unit.tabulate(&x, &space.periods, &mut plain, &mut scratch);
             let is_coarse = |cell: &Point| (0..dim).any(|i| cell[i] * unit.sharpness[i] > RESOLVED);
             let mut cells = plain.row(0).iter().zip(&chunk.cells);
             let is_resolved = !is_coarse(&longest)
                 || !cells.any(|(&value, cell)| value >= CORE && is_coarse(cell));
-            for (c, unit) in (start - alike.len()..).zip(alike) {
+            for (c, unit) in (start..).zip(alike) {
                 if let Some(at) = unit.shape.map(|shape| shape * (1 + dim)) {
                     for a in 0..=dim {
                         let factors = plain.row(a).iter().zip(shapes.row(at));

@@ -1,7 +1,7 @@
 //! The functions that the Ritz solve combines: some that reach everywhere, and then local units.
 
 use super::rule::Chunk;
-use super::unit::{self, Unit, periods, profile, wrapped};
+use super::unit::{self, Extent, Unit, periods, profile, wrapped};
 use super::{Ritz, Trained};
 use crate::cubature::MOST_DIMENSIONS;
 use crate::kernel::vectorised;
@@ -159,9 +159,8 @@ impl<'a> Space<'a> {
 
     pub(super) fn tabulate_from(&self, chunk: &Chunk, jets: &[f64]) -> Table {
         let (dim, globals) = (self.problem.dim(), self.globals());
-        let near: Vec<_> = (0..self.units.len())
-            .filter(|&u| self.units[u].meets(&chunk.bounds, &self.periods))
-            .collect();
+        let near =
+            Extent::meeting(self.units.iter().map(Unit::extent), &chunk.bounds, &self.periods);
         let along = |of: fn(&Unit) -> &Vec<f64>| {
             Matrix::from_fn(dim, near.len(), |i, u| of(&self.units[near[u]])[i])
         };

@@ -3,7 +3,7 @@
 //! They are close to Gaussians, and so approximate to high order, but vanish beyond their reach.
 
 use crate::Problem;
-use crate::cubature::Grading;
+use crate::cubature::{Grading, MOST_DIMENSIONS};
 use crate::linear::Matrix;
 use crate::tape::{Expr, Interval, Layer};
 
@@ -44,6 +44,32 @@ pub(super) fn profile(square: f64) -> [f64; 2] {
     [fourth * fourth, -8.0 * fourth * second * t]
 }
 
+/// A unit's centre and sharpness along each axis, kept where a long list of them is read fast.
+#[derive(Clone, Copy)]
+pub(super) struct Extent([[f64; 2]; MOST_DIMENSIONS]);
+
+impl Extent {
+    /// The places of those in a list that reach into the `bounds`.
+    pub(super) fn meeting(
+        list: impl Iterator<Item = Self>,
+        bounds: &[Interval],
+        periods: &[f64],
+    ) -> Vec<usize> {
+        let side = |i: usize| {
+            bounds.get(i).map_or([0.0, 0.0, f64::INFINITY], |side| {
+                [side.middle(), 0.5 * side.width(), periods[i]]
+            })
+        };
+        let sides: [_; MOST_DIMENSIONS] = std::array::from_fn(side);
+        let square = |([centre, sharpness], [middle, half, period]): ([f64; 2], [f64; 3])| {
+            ((wrapped(middle - centre, period).abs() - half).max(0.0) * sharpness).powi(2)
+        };
+        let meets =
+            |(_, own): &(usize, Self)| own.0.into_iter().zip(sides).map(square).sum::<f64>() < 1.0;
+        list.enumerate().filter(meets).map(|(place, _)| place).collect()
+    }
+}
+
 impl Unit {
     /// Whether a stored one can be of this dimension.
     pub(crate) fn fits(&self, dim: usize) -> bool {
@@ -51,14 +77,10 @@ impl Unit {
             && self.sharpness.iter().all(|&own| own >= 0.0)
     }
 
-    pub(super) fn meets(&self, bounds: &[Interval], periods: &[f64]) -> bool {
-        let mut square = 0.0;
-        (0..bounds.len()).all(|i| {
-            let gap = wrapped(bounds[i].middle() - self.centre[i], periods[i]).abs()
-                - 0.5 * bounds[i].width();
-            square += (gap.max(0.0) * self.sharpness[i]).powi(2);
-            square < 1.0
-        })
+    pub(super) fn extent(&self) -> Extent {
+        Extent(std::array::from_fn(|i| {
+            [&self.centre, &self.sharpness].map(|own| own.get(i).copied().unwrap_or(0.0))
+        }))
     }
 
     /// Fills `jet` with the profile and its gradient at the points whose coordinates are the rows

@@ -5,7 +5,7 @@ use super::ansatz::Constants;
 use super::round::{OPAQUE, intricate};
 use super::settings::Sizes;
 use super::setup::{form, norm};
-use super::survey::Survey;
+use super::survey::{Survey, is_convex};
 use crate::landmark::Landmarks;
 use crate::ritz::{Limits, Norm, Reduced, Ritz, Trained, Unit};
 use crate::tape::Function;
@@ -13,6 +13,7 @@ use crate::{Density, Error, Problem, Result};
 
 /// One solve may have this share of the work of a run's.
 const SHARE: f64 = 0.25;
+const BROKEN: &str = "the Ritz solve broke down; remove slivers and surfaces that nearly touch";
 
 #[derive(Clone)]
 pub(crate) struct Direct {
@@ -85,7 +86,13 @@ impl Direct {
             team: Default::default(),
         };
         let found =
-            self.ritz(problem)?.refine((landmarks, layout), (&rest, &[]), (start, &[]), &limits)?;
+            self.ritz(problem)?.refine((landmarks, layout), (&rest, &[]), (start, &[]), &limits);
+        let found = match found {
+            Err(Error::Unbounded(_)) if is_convex(problem)? => {
+                return Err(Error::Problem(BROKEN.into()));
+            }
+            found => found?,
+        };
         let Trained { function: free, parameters } = found.solution;
         let function = Function::new(problem.dim(), |x| problem.transformed(x, &free.call(x)))?;
         let unresolved = found.unresolved.map(|x| intricate(problem, &x));

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::Precision;
-use crate::kernel::Lanewise;
+use crate::kernel::{Chain, Lanewise};
 use crate::tape::elementwise::{Binary, Unary};
 use crate::tape::graph::{Closure, Id, Kind, Node, Op};
 use crate::tape::{Function, Layer};
@@ -29,6 +29,8 @@ pub(super) enum Action {
     Cast,
     Stack,
     Lanewise(Lanewise),
+    /// Several of those in a row. Only a plan has these.
+    Chain(Chain),
     Unary(Unary),
     Binary(Binary),
     Closure(Closure),

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::fuse::Action;
 use super::plan::Step;
 use super::{Columns, Precision, Program};
-use crate::kernel::{self, Aligned, Lanewise, Real, Start, Strided};
+use crate::kernel::{self, Aligned, Real, Start, Strided};
 use crate::tape::Layer;
 use crate::team::Wire;
 
@@ -17,6 +17,8 @@ pub(super) struct Job<'a> {
     inputs: Vec<(&'a [f64], usize)>,
     parameters: &'a [f64],
     rounded: &'a [f32],
+    /// The points in a tile.
+    pub tile: usize,
 }
 
 /// A chunk's padded parameter gradient, in whichever precision the networks have.
@@ -65,16 +67,16 @@ impl<'a> Job<'a> {
             };
             (0..width).map(move |i| (data.get(i..).unwrap_or_default(), stride))
         });
-        Self { program, inputs: inputs.collect(), parameters, rounded }
+        Self { program, inputs: inputs.collect(), parameters, rounded, tile: program.tile }
     }
 
-    /// Shows `emit` each output on each tile: its index, the tile's place in the chunk, its values.
+    /// Shows `emit` each tile: the places of its points in the chunk, and the `f64` arena.
     pub(super) fn run(
         &self,
         points: Range<usize>,
-        mut emit: impl FnMut(usize, usize, &[f64]),
+        mut emit: impl FnMut(Range<usize>, &[f64]),
     ) -> Gradient {
-        let Program { plan, tile, precision, level, .. } = self.program;
+        let (Program { plan, precision, level, .. }, tile) = (self.program, &self.tile);
         let trains = plan.steps.iter().any(|step| matches!(step.action, Action::Accumulate { .. }));
         let length = |of| if trains && *precision == of { self.program.gradient_length } else { 0 };
         let mut gradient = Gradient {
@@ -97,8 +99,8 @@ impl<'a> Job<'a> {
                         let out = &mut double.arena[self.span(&step.result)];
                         kernel::widen(*level, out, &single.arena[self.span(&step.arguments[0])]);
                     }
-                    (&Action::Lanewise(f), true) => self.map(f, step, &mut single.arena),
-                    (&Action::Lanewise(f), false) => self.map(f, step, &mut double.arena),
+                    (Action::Chain(chain), true) => chain.run(*level, &mut single.arena, *tile),
+                    (Action::Chain(chain), false) => chain.run(*level, &mut double.arena, *tile),
                     (_, true) => {
                         self.step(step, &live, &mut single, self.rounded, &mut gradient.single);
                     }
@@ -107,28 +109,14 @@ impl<'a> Job<'a> {
                     }
                 }
             }
-            for (output, row) in plan.outputs.iter().enumerate() {
-                emit(output, first - points.start, &double.arena[row * tile..][..live.len()]);
-            }
+            emit(live.start - points.start..live.end - points.start, &double.arena);
         }
         MEMORY.set((single, double));
         gradient
     }
 
     fn span(&self, rows: &Range<usize>) -> Range<usize> {
-        rows.start * self.program.tile..rows.end * self.program.tile
-    }
-
-    /// Most steps are these and take a few nanoseconds, so they have a short path of their own.
-    #[inline(always)]
-    fn map<T: Real>(&self, function: Lanewise, step: &Step, arena: &mut [T]) {
-        let Program { level, tile, .. } = *self.program;
-        let (out, others) = Others::split(arena, &step.result, tile);
-        let mut arguments = [&[][..]; 3];
-        for (slot, rows) in arguments.iter_mut().zip(&step.arguments) {
-            *slot = others.rows(rows);
-        }
-        kernel::map(level, function, out, &arguments, tile);
+        rows.start * self.tile..rows.end * self.tile
     }
 
     /// Runs any other step on the `live` points. The last of them also fills the rest of the tile.
@@ -140,7 +128,7 @@ impl<'a> Job<'a> {
         parameters: &[T],
         gradient: &mut [T],
     ) {
-        let Program { level, tile, .. } = *self.program;
+        let (level, tile) = (self.program.level, self.tile);
         let (out, others) = Others::split(&mut memory.arena, &step.result, tile);
         let argument = |k: usize| others.rows(&step.arguments[k]);
         let (count, mut few) = (step.arguments.len(), [&[][..]; 4]);
@@ -206,7 +194,11 @@ impl<'a> Job<'a> {
                     closure.0(&x)
                 });
             }
-            Action::Merged | Action::View(_) | Action::Cast | Action::Lanewise(_) => {
+            Action::Merged
+            | Action::View(_)
+            | Action::Cast
+            | Action::Lanewise(_)
+            | Action::Chain(_) => {
                 unreachable!("not a step here")
             }
         }

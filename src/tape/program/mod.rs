@@ -57,6 +57,10 @@ pub(crate) struct Program {
 
 /// The tile sizes, in order of preference. The smallest is two of the longest vectors.
 const TILES: [usize; 3] = [128, 64, 32];
+/// A tile is a multiple of this many points, which is a line of `f32`.
+const LINE: usize = 16;
+/// The values at up to this many points are not worth a second thread.
+const SHORTEST: usize = 256;
 /// A batch is cut into at most this many chunks, whatever the number of threads.
 const MOST_CHUNKS: usize = 32;
 
@@ -67,7 +71,8 @@ impl Program {
 
     pub(crate) fn at_level(function: &Function, precision: Precision, level: Level) -> Self {
         let plan = Plan::new(&fuse::instructions(function, precision), function.output_ids());
-        let bytes = 4 * plan.single_rows + 8 * plan.double_rows;
+        // An output is written once and not read again, so it need not stay in cache.
+        let bytes = 4 * plan.single_rows + 8 * plan.double_rows.saturating_sub(plan.outputs.len());
         let fits = |tile: &usize| tile * bytes <= level.tile_bytes();
         let tile = TILES.into_iter().find(fits).unwrap_or(TILES[2]);
         let mut program =
@@ -83,13 +88,19 @@ impl Program {
     pub(crate) fn values(&self, count: usize, inputs: &[Columns], parameters: &[f64]) -> Vec<f64> {
         let width = self.plan.outputs.len();
         let mut values = vec![0.0; count * width];
-        let (rounded, chunk) = (self.round(parameters), self.chunk(count));
-        let job = Job::new(self, inputs, parameters, &rounded);
+        let (rounded, chunk) = (self.round(parameters), count.div_ceil(MOST_CHUNKS).max(SHORTEST));
+        let mut job = Job::new(self, inputs, parameters, &rounded);
+        // A value does not depend on its tile, so the tiles are cut to leave few lanes idle.
+        let points = chunk.min(count).max(1);
+        job.tile = points.div_ceil(points.div_ceil(self.tile)).next_multiple_of(LINE);
         values.par_chunks_mut(chunk * width.max(1)).enumerate().for_each(|(index, values)| {
-            let points = index * chunk..index * chunk + values.len() / width;
-            job.run(points, |output, first, row| {
-                for (point, &value) in row.iter().enumerate() {
-                    values[(first + point) * width + output] = value;
+            job.run(index * chunk..index * chunk + values.len() / width, |live, arena| {
+                // A line of each point's outputs at a time, or every write would miss the cache.
+                for (group, rows) in self.plan.outputs.chunks(LINE).enumerate() {
+                    for (lane, point) in live.clone().enumerate() {
+                        let pairs = values[point * width + group * LINE..].iter_mut().zip(rows);
+                        pairs.for_each(|(value, row)| *value = arena[row * job.tile + lane]);
+                    }
                 }
             });
         });
@@ -131,14 +142,17 @@ impl Program {
 
     /// About how many multiplications one point costs.
     pub(crate) fn cost(&self) -> usize {
-        self.plan.cost()
+        self.plan.cost
     }
 
     fn sum_tree(&self, job: &Job, points: Range<usize>, chunk: usize) -> Partial {
         let Some([first, second]) = halves(&points, chunk) else {
             let mut sums = vec![0.0; self.plan.outputs.len()];
-            let gradient =
-                job.run(points, |output, _, row| sums[output] += row.iter().sum::<f64>());
+            let gradient = job.run(points, |live, arena| {
+                for (sum, row) in sums.iter_mut().zip(&self.plan.outputs) {
+                    *sum += arena[row * job.tile..][..live.len()].iter().sum::<f64>();
+                }
+            });
             return (sums, gradient);
         };
         let (first, second) =

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::fuse::{Action, Instruction};
+use crate::kernel::Chain;
 use crate::tape::graph::Id;
 
 /// An instruction with its buffers, as rows of the `f32` or the `f64` arena.
@@ -24,6 +25,8 @@ pub(super) struct Plan {
     pub outputs: Vec<usize>,
     pub single_rows: usize,
     pub double_rows: usize,
+    /// About how many multiplications one point costs.
+    pub cost: usize,
 }
 
 impl Plan {
@@ -63,18 +66,9 @@ impl Plan {
             if constant { plan.constants.push(step) } else { plan.steps.push(step) }
         }
         plan.outputs = outputs.iter().map(|&id| rows_of(id, &starts).start).collect();
+        plan.cost = plan.steps.iter().map(Step::cost).sum();
+        plan.steps = chained(plan.steps);
         plan
-    }
-
-    /// About how many multiplications one point costs. A pass over a row counts as several, and a
-    /// function without a vector kernel as hundreds.
-    pub(super) fn cost(&self) -> usize {
-        let cost = |step: &Step| match step.action {
-            Action::Dense { layer, .. } | Action::Accumulate { layer, .. } => layer.range().len(),
-            Action::Unary(_) | Action::Binary(_) | Action::Closure(_) => 600 * step.result.len(),
-            _ => step.result.len() * if step.single { 6 } else { 16 },
-        };
-        self.steps.iter().map(cost).sum()
     }
 
     fn grow(&mut self, single: bool, rows: usize) -> usize {
@@ -82,6 +76,43 @@ impl Plan {
         *end += rows;
         *end - rows
     }
+}
+
+impl Step {
+    /// A pass over a row counts as several multiplications, and a function without a vector kernel
+    /// as hundreds.
+    fn cost(&self) -> usize {
+        match self.action {
+            Action::Dense { layer, .. } | Action::Accumulate { layer, .. } => layer.range().len(),
+            Action::Unary(_) | Action::Binary(_) | Action::Closure(_) => 600 * self.result.len(),
+            _ => self.result.len() * if self.single { 6 } else { 16 },
+        }
+    }
+}
+
+/// The `steps`, with each run of lane-wise ones in one arena as a single step.
+fn chained(steps: Vec<Step>) -> Vec<Step> {
+    let mut joined: Vec<Step> = Vec::new();
+    for step in steps {
+        let Action::Lanewise(function) = step.action else {
+            joined.push(step);
+            continue;
+        };
+        let goes_on =
+            |last: &mut Step| last.single == step.single && matches!(last.action, Action::Chain(_));
+        let mut chain = match joined.pop_if(goes_on) {
+            Some(Step { action: Action::Chain(chain), .. }) => chain,
+            _ => Chain::default(),
+        };
+        chain.push(function, &step.result, &step.arguments);
+        joined.push(Step {
+            action: Action::Chain(chain),
+            arguments: Vec::new(),
+            result: 0..0,
+            ..step
+        });
+    }
+    joined
 }
 
 /// The instructions that do work, in order, and for each value the instruction whose buffer
