@@ -32,6 +32,14 @@ from peers.sizes import FLOWS, RITZ
 FRAMEWORKS = {"jax": "JAX", "torch": "PyTorch"}
 #: The relative distance that f32 rounding may explain.
 AGREEMENT = 1e-3
+STEP_TARGETS = {"peak": 7.5, "slit": 12, "poisson-10d": 7.5}
+#: These hold XLA, PyTorch and the libraries under them to AVX2.
+PEERS_AT_AVX2 = {
+    "XLA_FLAGS": "--xla_cpu_max_isa=AVX2",
+    "ATEN_CPU_CAPABILITY": "avx2",
+    "MKL_ENABLE_INSTRUCTIONS": "AVX2",
+    "ONEDNN_MAX_CPU_ISA": "AVX2",
+}
 #: glibc then gives freed blocks straight back, so that resident memory is what is in use.
 EAGER_FREE = {"MALLOC_MMAP_THRESHOLD_": "16384", "MALLOC_TRIM_THRESHOLD_": "0"}
 
@@ -91,7 +99,7 @@ def ritz(session: Session) -> None:
     for name, size in RITZ.items():
         ours, theirs = session.time(f"ritz/{name}"), session.peers(f"ritz/{name}")
         share = size.operations() * fma["seconds"] / ours
-        row(name, ms(ours), *map(ms, theirs), *verdict(min(theirs) / ours, 6), f"{share:.0%}")
+        row(name, ms(ours), *map(ms, theirs), *verdict(min(theirs) / ours, STEP_TARGETS[name]), f"{share:.0%}")
     print(
         f"\nThe FMA peak is {1e-9 / fma['seconds']:.0f} GFLOP/s ({fma['simd']}, "
         f"{session.threads} threads); the share counts the matrix products alone. One unit of time "
@@ -123,11 +131,12 @@ def avx2(session: Session) -> None:
     if session.run("fma")["simd"] not in ("avx512", "avx2"):
         print("\nThis processor has no AVX2.")
         return
-    table("Forced to AVX2", "problem", "deep-ritz", "faster peer, not forced", "speed-up", "target")
-    for name in RITZ:
-        ours = session.run(f"ritz/{name}", DEEP_RITZ_SIMD="avx2")["seconds"]
-        theirs = min(session.peers(f"ritz/{name}"))
-        row(name, ms(ours), ms(theirs), *verdict(theirs / ours, 3.5))
+    table("Both sides held to AVX2", "problem", "deep-ritz", "faster peer", "speed-up", "target")
+    ours = session.run("ritz/peak", DEEP_RITZ_SIMD="avx2")["seconds"]
+    arguments = "ritz/peak", "--seconds", str(session.seconds)
+    runs = (peer("timing", name, *arguments, **PEERS_AT_AVX2) for name in FRAMEWORKS)
+    theirs = min(record["seconds"] for run in runs for record in run)
+    row("peak", ms(ours), ms(theirs), *verdict(theirs / ours, 5))
 
 
 def scaling(session: Session) -> None:

@@ -6,14 +6,9 @@ The problem is the ground state of d oscillators whose common mode has twice the
 neither a sum nor a product of the coordinates' own functions, and its energy is d + 1.
 """
 
-import json
-import os
-import subprocess
 import sys
-import tempfile
-import time
-from pathlib import Path
 
+from harness import solve
 from score import BINARY
 
 PROBLEM = """domain = "cube({dim}, -5, 6)"
@@ -30,21 +25,12 @@ STRATEGIES = ['"mixture"', '"uniform"']
 
 
 def cells(dim: int, strategy: str) -> str:
-    with tempfile.TemporaryDirectory() as scratch:
-        problem, run = Path(scratch) / "problem.toml", Path(scratch) / "run"
-        problem.write_text(PROBLEM.format(dim=dim, strategy=strategy))
-        start = time.perf_counter()
-        child = subprocess.Popen(
-            [BINARY, "solve", problem, "--out", run], stderr=subprocess.DEVNULL
-        )
-        _, status, usage = os.wait4(child.pid, 0)
-        seconds = time.perf_counter() - start
-        if status != 0:
-            return "fails | | |"
-        summary = json.loads((run / "summary.json").read_text())
+    summary = solve(PROBLEM.format(dim=dim, strategy=strategy), BINARY)
+    if summary is None:
+        return "fails | | |"
     error = abs(summary["eigenvalues"][0] / (dim + 1) - 1)
     doubt = "" if summary["status"] == "converged" else ", not converged"
-    estimate, megabytes = summary["estimated_error"], usage.ru_maxrss / 1024
+    estimate, seconds, megabytes = (summary[k] for k in ("estimated_error", "wall", "megabytes"))
     return f"{error:.1e} | {estimate:.1e}{doubt} | {seconds:.0f} | {megabytes:.0f}"
 
 

@@ -4,6 +4,8 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
+import time
 import tomllib
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -44,7 +46,7 @@ def python() -> str:
     return program
 
 
-def peer(module: str, *arguments: str) -> Iterator[Record]:
+def peer(module: str, *arguments: str, **variables: str) -> Iterator[Record]:
     """Runs a module of benches/peers, on the processor."""
     command = [python(), "-m", f"peers.{module}", *arguments]
     return records(
@@ -53,6 +55,7 @@ def peer(module: str, *arguments: str) -> Iterator[Record]:
         DDE_BACKEND="pytorch",
         JAX_PLATFORMS="cpu",
         CUDA_VISIBLE_DEVICES="",
+        **variables,
     )
 
 
@@ -75,6 +78,20 @@ def binary(name: str, profile: str) -> str:
     command += ["--features", ",".join(features), "--message-format=json-render-diagnostics"]
     built = [record for record in records(command, ROOT) if record.get("executable")]
     return next(record["executable"] for record in built if record["target"]["name"] == name)
+
+
+def solve(text: str, *command: str | Path) -> Record | None:
+    """The summary of `command solve` on a problem's text, with `wall` seconds and `megabytes`."""
+    with tempfile.TemporaryDirectory() as scratch:
+        problem, run = Path(scratch) / "problem.toml", Path(scratch) / "run"
+        problem.write_text(text)
+        start = time.perf_counter()
+        child = subprocess.Popen(
+            [*command, "solve", problem, "--out", run], stderr=subprocess.DEVNULL
+        )
+        _, status, usage = os.wait4(child.pid, 0)
+        used = {"wall": time.perf_counter() - start, "megabytes": usage.ru_maxrss / 1024}
+        return None if status else json.loads((run / "summary.json").read_text()) | used
 
 
 def table(title: str, *columns: str) -> None:

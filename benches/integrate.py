@@ -10,11 +10,11 @@ import time
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import vegas
+from harness import binary
 from numpy.typing import NDArray
 from scipy import integrate, special
 
@@ -105,8 +105,7 @@ def cases() -> dict[str, Case]:
 
 
 def run_crate(seeds: int, profile: str) -> dict[str, list[Run]]:
-    command = ["cargo", "bench", "--profile", profile, "--bench", "integrate", "--", str(seeds)]
-    output = subprocess.check_output(command, cwd=Path(__file__).parent.parent, text=True)
+    output = subprocess.check_output([binary("integrate", profile), str(seeds)], text=True)
     runs = defaultdict(list)
     for name, *numbers in map(str.split, output.splitlines()):
         runs[name].append(Run(*map(float, numbers)))
