@@ -99,7 +99,13 @@ def ritz(session: Session) -> None:
     for name, size in RITZ.items():
         ours, theirs = session.time(f"ritz/{name}"), session.peers(f"ritz/{name}")
         share = size.operations() * fma["seconds"] / ours
-        row(name, ms(ours), *map(ms, theirs), *verdict(min(theirs) / ours, STEP_TARGETS[name]), f"{share:.0%}")
+        row(
+            name,
+            ms(ours),
+            *map(ms, theirs),
+            *verdict(min(theirs) / ours, STEP_TARGETS[name]),
+            f"{share:.0%}",
+        )
     print(
         f"\nThe FMA peak is {1e-9 / fma['seconds']:.0f} GFLOP/s ({fma['simd']}, "
         f"{session.threads} threads); the share counts the matrix products alone. One unit of time "

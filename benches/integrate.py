@@ -14,9 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 import vegas
-from harness import binary
 from numpy.typing import NDArray
 from scipy import integrate, special
+
+from harness import binary
 
 Array = NDArray[np.float64]
 

@@ -188,7 +188,10 @@ def race(name: str, kept: Path | None) -> None:
         start = time.perf_counter()
         subprocess.run([BINARY, "eval", folder / name, points], stdout=subprocess.DEVNULL)
         each = (time.perf_counter() - start) / (100 * len(table))
-    reached, seconds = float(words[words.index("error") + 1]), float(words[words.index("steps") + 1])
+    reached, seconds = (
+        float(words[words.index("error") + 1]),
+        float(words[words.index("steps") + 1]),
+    )
     for level in LEVELS:
         theirs, member = afresh(name, table, width, level)
         if theirs <= reached:

@@ -7,15 +7,16 @@ use crate::{Result, Settings};
 /// The run stops once its worst error is below this, and is converged below that.
 const TOLERANCE: f64 = 1e-3;
 const ACCEPTABLE: f64 = 1e-2;
-/// The tolerance of a member as a share of that, in each dimension. Its error is far below it.
-const MEMBER_SHARES: [f64; 3] = [0.05, 0.4, 1.0];
+/// The tolerance of a member as a share of that, in each dimension. In space it only
+/// says when the reduced basis is large enough.
+const MEMBER_SHARES: [f64; 3] = [0.05, 0.4, 2.0];
 /// Beyond this many parameters, the steps grow with the root of their number.
 const FEW: f64 = 4.0;
 /// The steps of the first round, and of all.
 const FIRST_ROUND: usize = 1500;
 const STEPS: usize = 24_000;
 /// The multiplications that the members of a run of that length may cost, in each dimension.
-const WORK: [f64; 3] = [4e11, 2e12, 3e12];
+const WORK: [f64; 3] = [4e11, 2e12, 2.5e12];
 
 #[derive(Clone)]
 pub(super) struct Sizes {

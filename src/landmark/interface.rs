@@ -15,6 +15,8 @@ use crate::tape::{Event, Expr, Function, Interval};
 const MOST: usize = 128;
 const MOST_INPUTS: usize = 12;
 const MOST_BENDS: usize = 24;
+/// The most planes that cut the whole domain. The cells grow with a power of their number.
+const MOST_CUTS: usize = 24;
 /// The widths of a layer's shapes, in units of its closest two levels.
 const WIDTHS: [f64; 2] = [0.7, 2.0];
 /// The cell at a plane on which the data have a pole, as a share of the domain's width.
@@ -67,6 +69,13 @@ pub(super) fn find(features: &Features) -> Result<Vec<Landmark>> {
         (seam.inputs, seam.shapes, seam.locus) =
             (Some(kink.clone()), Some(kink), Locus::Region(features.search.bounds()));
         found.push(Landmark { is_periodic: true, ..seam });
+    }
+    // A shape has its kink along the whole plane, also where the data do not switch. Uncut, a sliver
+    // between that and a wall holds functions that the boundary's points see and no others do.
+    for landmark in found.iter_mut().filter(|own| own.kind == "interface").take(MOST_CUTS) {
+        if let Locus::Level(core @ Core::Axis(_), level) = landmark.locus.clone() {
+            landmark.cuts.push(Surface { core, level, presence: Presence::Everywhere });
+        }
     }
     let kinks =
         found.iter_mut().filter(|landmark| landmark.kind != "pole" && landmark.inputs.is_some());

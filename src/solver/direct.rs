@@ -1,11 +1,14 @@
-//! A Ritz solve with no network before it. It is how the members of a family are solved.
+//! How the members of a family are solved: by a Ritz solve with no network before it or, in space,
+//! with one short round.
 
-use super::Settings;
+use std::ops::ControlFlow;
+
 use super::ansatz::Constants;
 use super::round::{OPAQUE, intricate};
 use super::settings::Sizes;
 use super::setup::{form, norm};
 use super::survey::{Survey, is_convex};
+use super::{Settings, Solver};
 use crate::landmark::Landmarks;
 use crate::ritz::{Limits, Norm, Reduced, Ritz, Trained, Unit};
 use crate::tape::Function;
@@ -13,6 +16,9 @@ use crate::{Density, Error, Problem, Result};
 
 /// One solve may have this share of the work of a run's.
 const SHARE: f64 = 0.25;
+/// The steps of a member in space, and what a multiplication in `f32` counts for beside one in `f64`.
+const STEPS: usize = 1500;
+const STEP_SHARE: f64 = 0.3;
 const BROKEN: &str = "the Ritz solve broke down; remove slivers and surfaces that nearly touch";
 
 #[derive(Clone)]
@@ -22,6 +28,7 @@ pub(crate) struct Direct {
     constants: Constants,
     norm: Norm,
     sizes: Sizes,
+    settings: Settings,
 }
 
 pub(crate) struct Solved {
@@ -44,7 +51,14 @@ impl Direct {
         }
         let norm = Norm { importance: None, ..norm(&form(problem, &constants), &constants)? };
         let sizes = Sizes::new(&Settings::default(), problem.dim(), problem.components());
-        Ok(Self { problem: problem.clone(), landmarks, constants, norm, sizes })
+        Ok(Self {
+            problem: problem.clone(),
+            landmarks,
+            constants,
+            norm,
+            sizes,
+            settings: settings.clone(),
+        })
     }
 
     pub(crate) fn problem(&self) -> &Problem {
@@ -73,6 +87,9 @@ impl Direct {
     /// Solves to this `tolerance`. Newton's method begins at `start`, if there is one.
     pub(crate) fn solve(&self, start: Option<&Trained>, tolerance: f64) -> Result<Solved> {
         let Self { problem, landmarks, constants, sizes, .. } = self;
+        if problem.dim() == 3 {
+            return self.train();
+        }
         let unfit = || Error::Problem("it has no Gauss rule".into());
         let layout = landmarks.layout.as_ref().ok_or_else(unfit)?;
         let function = Function::new(problem.dim(), |_| constants.offsets.clone())?;
@@ -102,6 +119,20 @@ impl Direct {
             error: found.error.min(1.0),
             doubts: landmarks.doubts.iter().cloned().chain(unresolved).collect(),
             work: found.work,
+        })
+    }
+
+    /// In space the network does most of the work, and local units alone would be too many.
+    fn train(&self) -> Result<Solved> {
+        let mut solver = Solver::new(&self.problem, &self.settings.clone().rounds(vec![STEPS]))?;
+        let u = solver.run(|_| ControlFlow::Continue(()))?;
+        let of_round = solver.rounds().iter().flat_map(|round| &round.verdict.warnings);
+        Ok(Solved {
+            u: Trained { function: u.function().clone(), parameters: u.parameters().to_vec() },
+            units: u.detail().units.clone(),
+            error: u.verdict().estimated_error,
+            doubts: self.landmarks.doubts.iter().chain(of_round).cloned().collect(),
+            work: solver.state.work + (STEPS * solver.engine.cost()) as f64 * STEP_SHARE,
         })
     }
 

@@ -67,3 +67,18 @@ fn well_10d() {
     // A product of ten sines is beyond the small network.
     assert_spectrum("well-10d", small().width(32).batch(1024).boundary_batch(512), &[10.0], 1e-2);
 }
+
+/// The plane of the heater's lower side passes 0.005 from the wall of the notch.
+#[test]
+fn a_plane_that_grazes_a_wall_leaves_no_false_mode() {
+    let text = r#"
+        domain = "box([0, 0], [2, 1]) - box([1.5, 0.5], [2, 1])"
+        equation.source = "if(abs(x - 0.9121) < 0.05 and abs(y - 0.5451) < 0.05, 100, 0)"
+        [[boundary]]
+        robin = { alpha = 2, value = 0 }
+    "#;
+    let file = ProblemFile::parse(text).unwrap();
+    let mut solver = Solver::new(file.problem(), &small().steps(30)).unwrap();
+    let verdict = solver.run(|_| ControlFlow::Continue(())).unwrap().verdict().clone();
+    assert!(verdict.estimated_error < 5e-3, "{verdict}");
+}
