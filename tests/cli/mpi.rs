@@ -3,10 +3,23 @@
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use crate::{Desk, ROD, Reply};
+use crate::{Desk, Reply};
 
-/// Three rounds, each with steps, a Ritz solve and a fit of the flow.
-const SHORT: &str = "blocks = 1\nbatch = 384\nrounds = [5, 5, 60]\nflow_fit.steps = 2\n";
+/// Two rounds, with steps, Ritz solves and a fit of the flow. It is small enough for a build without
+/// optimisation.
+const ROD: &str = r#"
+domain = "box([0], [1])"
+equation.source = "exp(x)"
+[[boundary]]
+dirichlet = 0
+[solver]
+width = 4
+blocks = 1
+batch = 384
+rounds = [3, 30]
+flow = { layers = 1, cells = 2 }
+flow_fit = { steps = 2, batch = 384 }
+"#;
 
 impl Desk {
     fn launch(&self, ranks: usize, line: &str) -> Command {
@@ -34,7 +47,7 @@ impl Desk {
 #[test]
 fn ranks_give_the_bits_of_one_process_even_after_a_kill() {
     let desk = Desk::new("mpi");
-    desk.write("rod.toml", [ROD, SHORT].concat());
+    desk.write("rod.toml", ROD);
     desk.run("solve rod.toml --out one").ends(0, "report");
     let reply = desk.on_ranks(2, "solve rod.toml --out two").ends(0, "report");
     assert_eq!(reply.err.matches("round 0").count(), 1, "{}", reply.err);
@@ -60,7 +73,7 @@ fn ranks_give_the_bits_of_one_process_even_after_a_kill() {
 #[test]
 fn a_failure_on_one_rank_ends_all_with_one_message() {
     let desk = Desk::new("mpi-failure");
-    desk.write("rod.toml", [ROD, SHORT].concat());
+    desk.write("rod.toml", ROD);
     let second = format!(": -n 1 {} solve missing.toml --out run", env!("CARGO_BIN_EXE_deep-ritz"));
     let helper = desk
         .on_ranks(1, &format!("solve rod.toml --out run {second}"))
