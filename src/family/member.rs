@@ -17,6 +17,8 @@ use crate::{Error, Flow, Problem, Result, Sequence, Settings, Solver};
 const ON_BOUNDARY: usize = 12;
 /// The tolerance of the one member from which Newton's method starts for all.
 const PILOT: f64 = 1e-2;
+/// If a Ritz solve alone leaves this error in one member, a network is tried, which costs more.
+const ROUGH: f64 = 5e-3;
 
 #[derive(Clone)]
 pub(crate) struct Member {
@@ -42,6 +44,8 @@ pub(super) struct Workshop {
     tolerance: f64,
     /// Where Newton's method starts, if the family is not linear.
     start: Option<Trained>,
+    /// Whether each member trains a network.
+    trains: bool,
 }
 
 /// A member, with what only a fresh solve knows.
@@ -66,10 +70,15 @@ impl Workshop {
                 parameters: u.parameters().to_vec(),
             }))
         };
-        let start = family.with(&vec![0.1; family.parameters().len()], pilot)?;
-        let (family, settings, tolerance) =
-            (family.clone(), settings.clone(), sizes.member_tolerance);
-        Ok(Self { family, settings, settings_of_one, tolerance, start })
+        let (at, tolerance) = (vec![0.1; family.parameters().len()], sizes.member_tolerance);
+        let start = family.with(&at, pilot)?;
+        let trains = family.with(&at, |problem| {
+            let direct = Direct::new(problem, &settings_of_one)?;
+            let error = direct.solve(start.as_ref(), tolerance)?.error;
+            Ok(error > ROUGH && direct.train()?.error < 0.5 * error)
+        })?;
+        let (family, settings) = (family.clone(), settings.clone());
+        Ok(Self { family, settings, settings_of_one, tolerance, start, trains })
     }
 
     /// Solves the members at these `places`, which are numbered from `first`. The `count` points of
@@ -84,7 +93,11 @@ impl Workshop {
         let solve = |(k, at): (usize, &Vec<f64>)| {
             self.family.with(at, |problem| {
                 let direct = Direct::new(problem, &self.settings_of_one)?;
-                let solved = direct.solve(self.start.as_ref(), self.tolerance)?;
+                let solved = if self.trains {
+                    direct.train()
+                } else {
+                    direct.solve(self.start.as_ref(), self.tolerance)
+                }?;
                 let seed = Stream::Points.seed(&self.settings, first + k);
                 let drawn = points(&direct, if flow.is_some() { 2 * count } else { count }, seed);
                 let sample =

@@ -7,9 +7,8 @@ use crate::{Result, Settings};
 /// The run stops once its worst error is below this, and is converged below that.
 const TOLERANCE: f64 = 1e-3;
 const ACCEPTABLE: f64 = 1e-2;
-/// The tolerance of a member as a share of that, in each dimension. In space it only
-/// says when the reduced basis is large enough.
-const MEMBER_SHARES: [f64; 3] = [0.05, 0.4, 2.0];
+/// The tolerance of a member as a share of that, in each dimension.
+const MEMBER_SHARES: [f64; 3] = [0.05, 0.4, 1.0];
 /// Beyond this many parameters, the steps grow with the root of their number.
 const FEW: f64 = 4.0;
 /// The steps of the first round, and of all.

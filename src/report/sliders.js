@@ -7,8 +7,9 @@ const sliders = [...document.querySelectorAll(".parameter")], slice = document.g
 const figures = [...document.querySelectorAll(".live")];
 const { lower, upper, cells } = family, dim = cells.length, [across, up = 1] = cells;
 const centre = (axis, cell) => lower[axis] + (upper[axis] - lower[axis]) * (cell + 0.5) / cells[axis];
-const shown = value => String(Number(value.toPrecision(4))).replace("-", "−");
-const [LEFT, TOP, RIGHT, BOTTOM, BATCH] = [62, 14, 96, 40, 256];
+const isPlain = value => value === 0 || (Math.abs(value) >= 0.01 && Math.abs(value) < 1e6);
+const shown = value => (isPlain(value) ? String(Number(value.toPrecision(4))) : value.toExponential(2)).replaceAll("-", "−");
+const [LEFT, TOP, RIGHT, BOTTOM, BATCH] = [68, 14, 96, 40, 256];
 const scale = dim === 1 ? 1.4 : Math.min(720 / across, 480 / up);
 const [width, height] = [Math.round(across * scale), dim === 1 ? 280 : Math.round(up * scale)];
 let latest = 0;

@@ -1,5 +1,5 @@
-//! How the members of a family are solved: by a Ritz solve with no network before it or, in space,
-//! with one short round.
+//! How the members of a family are solved: by a Ritz solve with no network before it, or by one short
+//! round.
 
 use std::ops::ControlFlow;
 
@@ -16,7 +16,7 @@ use crate::{Density, Error, Problem, Result};
 
 /// One solve may have this share of the work of a run's.
 const SHARE: f64 = 0.25;
-/// The steps of a member in space, and what a multiplication in `f32` counts for beside one in `f64`.
+/// The steps of that round, and what a multiplication in `f32` counts for beside one in `f64`.
 const STEPS: usize = 1500;
 const STEP_SHARE: f64 = 0.3;
 const BROKEN: &str = "the Ritz solve broke down; remove slivers and surfaces that nearly touch";
@@ -87,9 +87,6 @@ impl Direct {
     /// Solves to this `tolerance`. Newton's method begins at `start`, if there is one.
     pub(crate) fn solve(&self, start: Option<&Trained>, tolerance: f64) -> Result<Solved> {
         let Self { problem, landmarks, constants, sizes, .. } = self;
-        if problem.dim() == 3 {
-            return self.train();
-        }
         let unfit = || Error::Problem("it has no Gauss rule".into());
         let layout = landmarks.layout.as_ref().ok_or_else(unfit)?;
         let function = Function::new(problem.dim(), |_| constants.offsets.clone())?;
@@ -122,8 +119,8 @@ impl Direct {
         })
     }
 
-    /// In space the network does most of the work, and local units alone would be too many.
-    fn train(&self) -> Result<Solved> {
+    /// One short round instead, for where local units alone would be too many, as often in space.
+    pub(crate) fn train(&self) -> Result<Solved> {
         let mut solver = Solver::new(&self.problem, &self.settings.clone().rounds(vec![STEPS]))?;
         let u = solver.run(|_| ControlFlow::Continue(()))?;
         let of_round = solver.rounds().iter().flat_map(|round| &round.verdict.warnings);
