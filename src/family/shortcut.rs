@@ -1,7 +1,7 @@
 //! Members by the reduced basis method: the Ritz solve over the span of some that are solved.
 //!
 //! Where no landmark moves, a few dozen members span all the rest, and another then costs a
-//! hundredth as much (Rozza, Huynh and Patera, 2008). That is what many parameters need.
+//! tenth as much (Rozza, Huynh and Patera, 2008). That is what many parameters need.
 
 use rayon::prelude::*;
 

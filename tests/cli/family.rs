@@ -101,7 +101,7 @@ fn a_family_is_solved_asked_and_fitted() {
 
 #[test]
 fn a_family_resumes_to_the_same_bits() {
-    let (desk, text) = (Desk::new("family-resume"), STRING.replace("[100, 500]", "[10, 150]"));
+    let (desk, text) = (Desk::new("family-resume"), STRING.replace("[100, 500]", "[2, 12]"));
     // The first has a moving landmark, and the second a reduced basis.
     for text in [text.clone(), text.replace("at = \"a\"", "at = 0.5")] {
         let (file, path) = (ProblemFile::parse(&text).unwrap(), desk.path("run.safetensors"));
