@@ -21,6 +21,14 @@ impl<T: Real> Aligned<T> {
         Self { storage, start }
     }
 
+    pub(crate) fn copied(numbers: &[T]) -> Self {
+        let mut storage = Vec::<T>::with_capacity(numbers.len() + LINE / size_of::<T>());
+        let start = storage.as_ptr().align_offset(LINE).min(LINE / size_of::<T>());
+        storage.resize(start, T::of(0.0));
+        storage.extend_from_slice(numbers);
+        Self { storage, start }
+    }
+
     /// The first `length` numbers, whatever they hold. A buffer that is too short is replaced.
     pub(crate) fn scratch(&mut self, length: usize) -> &mut [T] {
         if self.len() < length {
@@ -30,15 +38,29 @@ impl<T: Real> Aligned<T> {
     }
 }
 
+impl<T: Real> Clone for Aligned<T> {
+    fn clone(&self) -> Self {
+        Self::copied(self)
+    }
+}
+
+impl<T: PartialEq> PartialEq for Aligned<T> {
+    fn eq(&self, other: &Self) -> bool {
+        **self == **other
+    }
+}
+
 impl<T> Deref for Aligned<T> {
     type Target = [T];
 
+    #[inline(always)]
     fn deref(&self) -> &[T] {
         &self.storage[self.start..]
     }
 }
 
 impl<T> DerefMut for Aligned<T> {
+    #[inline(always)]
     fn deref_mut(&mut self) -> &mut [T] {
         &mut self.storage[self.start..]
     }

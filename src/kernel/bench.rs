@@ -45,7 +45,9 @@ fn kernels_in<T: Real>() -> Vec<Kernel> {
     };
     let others = [
         kernel("sin3", 32, 1, move |out: &mut [T], z| super::sin3(level, out, z)),
-        kernel("transpose", 32, 1, move |out: &mut [T], x| super::transpose(level, out, x, POINTS)),
+        kernel("transpose", 32, 1, move |out: &mut [T], x| {
+            super::transpose(level, (out, 32), (x, POINTS), [32, POINTS])
+        }),
         kernel("dot", 32, 2, move |out: &mut [T], x| {
             super::dot(level, &mut out[..POINTS], &[x, x])
         }),

@@ -5,6 +5,7 @@ use fearless_simd::prelude::*;
 use super::Real;
 use super::level::{Level, dispatch};
 use super::math::Math;
+use super::operands::Operands;
 use super::{special, unchecked};
 
 /// A function of one to three numbers. A truth value is 1 or 0.
@@ -47,6 +48,10 @@ pub(crate) enum Lanewise {
     LessEqual,
     /// ab + c.
     MulAdd,
+    /// That with the product of [`Chain`](Self::Chain).
+    ChainAdd,
+    /// a(1 − b²): the chain rule through b = tanh.
+    MulOneMinusSquare,
     /// b where a ≠ 0, and c elsewhere.
     Select,
 }
@@ -60,25 +65,22 @@ pub(crate) fn map<T: Real>(
     arguments: &[&[T]],
     points: usize,
 ) {
-    dispatch!(level, simd => map_at(simd, level, function, out, arguments, points));
+    dispatch!(level, simd => map_at(simd, level, function, Operands::of(out, arguments, points)));
 }
 
-/// Writes `function` of `arguments` to `out`, a tile whose rows have `points` numbers.
-///
-/// Each argument is as long as `out`, or is one row that stands for all.
+/// Applies `function` to its `operands`.
 #[inline(always)]
 pub(super) fn map_at<T: Real, S: Simd>(
     simd: S,
     level: Level,
     function: Lanewise,
-    out: &mut [T],
-    arguments: &[&[T]],
-    points: usize,
+    mut operands: Operands<T>,
 ) {
-    let [zero, one] = [0.0, 1.0].map(|x| T::Line::<S>::splat(simd, T::of(x)));
+    let [zero, one] =
+        [T::Line::<S>::splat(simd, T::of(0.0)), T::Line::<S>::splat(simd, T::of(1.0))];
     macro_rules! each {
         ($($name:ident),* => $body:expr) => {
-            each(simd, out, arguments, points, #[inline(always)] |[$($name),*]| $body)
+            operands.each(simd, #[inline(always)] |[$($name),*]| $body)
         };
     }
     match function {
@@ -98,7 +100,7 @@ pub(super) fn map_at<T: Real, S: Simd>(
         | Lanewise::Sinh
         | Lanewise::Cosh
         | Lanewise::Pow
-        | Lanewise::Atan2 => special::map(level, function, out, arguments, points),
+        | Lanewise::Atan2 => special::map(level, function, operands),
         Lanewise::Floor => each!(a => a.floor()),
         Lanewise::OneMinusSquare => each!(a => (-a).mul_add(a, one)),
         Lanewise::Confine => each!(a => a.abs().simd_gt(one).select(one.copysign(a), a)),
@@ -112,58 +114,12 @@ pub(super) fn map_at<T: Real, S: Simd>(
         Lanewise::Less => each!(a, b => a.simd_lt(b).select(one, zero)),
         Lanewise::LessEqual => each!(a, b => a.simd_le(b).select(one, zero)),
         Lanewise::MulAdd => each!(a, b, c => a.mul_add(b, c)),
+        Lanewise::ChainAdd => {
+            each!(a, b, c => (a.simd_eq(zero) | b.simd_eq(zero)).select(c, a.mul_add(b, c)))
+        }
+        Lanewise::MulOneMinusSquare => each!(a, b => a * (-b).mul_add(b, one)),
         Lanewise::Select => each!(a, b, c => a.simd_eq(zero).select(c, b)),
     }
-}
-
-#[inline(always)]
-pub(super) fn each<T: Real, S: Simd, const N: usize>(
-    simd: S,
-    out: &mut [T],
-    arguments: &[&[T]],
-    points: usize,
-    function: impl Fn([T::Line<S>; N]) -> T::Line<S>,
-) {
-    let (lanes, total, arguments) = (T::Line::<S>::LEN, out.len(), &arguments[..N]);
-    // With no row to repeat, the whole tile is one long row.
-    let length = if arguments.iter().all(|a| a.len() == total) { total } else { points };
-    let mut start = 0;
-    while start < total {
-        let out = &mut out[start..start + length];
-        let rows: [&[T]; N] = rows(arguments, start, length);
-        for (index, out) in out.chunks_exact_mut(lanes).enumerate() {
-            // SAFETY: each row is as long as `out`.
-            function(unsafe { load(simd, rows, index * lanes) }).store_slice(out);
-        }
-        start += length;
-    }
-}
-
-/// The row of each argument that begins at `start`, or its only row.
-#[inline(always)]
-fn rows<'a, T, const N: usize>(arguments: &[&'a [T]], start: usize, length: usize) -> [&'a [T]; N] {
-    let mut rows = [&[][..]; N];
-    for (row, argument) in rows.iter_mut().zip(arguments) {
-        let start = if argument.len() == length { 0 } else { start };
-        *row = &argument[start..start + length];
-    }
-    rows
-}
-
-/// # Safety
-/// Each row must hold a whole vector from `at` on.
-#[inline(always)]
-unsafe fn load<T: Real, S: Simd, const N: usize>(
-    simd: S,
-    rows: [&[T]; N],
-    at: usize,
-) -> [T::Line<S>; N] {
-    let mut vectors = [T::Line::<S>::splat(simd, T::of(0.0)); N];
-    for i in 0..N {
-        // SAFETY: the caller's promise.
-        vectors[i] = unsafe { unchecked::load(simd, rows[i].as_ptr().add(at)) };
-    }
-    vectors
 }
 
 /// Multiplies one to four tiles of one shape, number by number, and sums the rows into `out`.
@@ -180,16 +136,18 @@ pub(crate) fn dot<T: Real>(level: Level, out: &mut [T], factors: &[&[T]]) {
 #[inline(always)]
 fn dot_at<T: Real, S: Simd, const N: usize>(simd: S, out: &mut [T], factors: [&[T]; N]) {
     let (lanes, points, total) = (T::Line::<S>::LEN, out.len(), factors[0].len());
-    let factors = rows::<T, N>(&factors, 0, total);
+    assert!(factors.iter().all(|own| own.len() == total));
     for (column, out) in out.chunks_exact_mut(lanes).enumerate() {
         let (mut sum, mut at) = (T::Line::<S>::splat(simd, T::of(0.0)), lanes * column);
         while at + lanes <= total {
             // SAFETY: each factor has `total` numbers.
-            let vectors = unsafe { load(simd, factors, at) };
-            let mut product = vectors[0];
-            for &vector in &vectors[1..] {
-                product *= vector;
-            }
+            let product = unsafe {
+                let mut product: T::Line<S> = unchecked::load(simd, factors[0].as_ptr().add(at));
+                for factor in &factors[1..] {
+                    product *= unchecked::load::<S, T::Line<S>>(simd, factor.as_ptr().add(at));
+                }
+                product
+            };
             (sum, at) = (sum + product, at + points);
         }
         sum.store_slice(out);

@@ -45,13 +45,14 @@ macro_rules! dispatch {
         }
     };
     (@at $simd:ident, $body:expr) => {
-        $simd.vectorize(
+        fearless_simd::Simd::vectorize(
+            $simd,
             #[inline(always)]
             || $body,
         )
     };
 }
-pub(super) use dispatch;
+pub(crate) use dispatch;
 
 /// Runs plain loops with the instructions of the current level. They give the same bits at each.
 /// `body` must be marked `#[inline(always)]`.

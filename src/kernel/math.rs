@@ -50,9 +50,16 @@ pub(super) trait Math<S: Simd>: SimdFloat<S, Element: Real> {
         if far.any_true() { self.patch(far, y, f64::exp) } else { y }
     }
 
-    /// tanh |x| = e/(e + 2) with e = exp 2|x| − 1, which keeps its accuracy near 0.
+    /// A quotient of polynomials, or else tanh |x| = e/(e + 2) with e = exp 2|x| − 1, which keeps its
+    /// accuracy near 0.
     #[inline(always)]
     fn tanh(self) -> Self {
+        if let Some([above, below]) = Self::Element::TANH {
+            let (square, one) = (self * self, self.all(1.0));
+            let size = self.abs() * square.polynomial(above) / square.polynomial(below);
+            let is_saturated = square.simd_gt(self.all(81.0)) | size.simd_gt(one);
+            return is_saturated.select(one, size).copysign(self);
+        }
         let (twice, saturated) = ((self + self).abs(), self.all(40.0));
         let (power, rest) = twice.simd_gt(saturated).select(saturated, twice).exp_parts();
         let e = power.mul_add(rest, power - self.all(1.0));
@@ -116,13 +123,24 @@ pub(super) trait Math<S: Simd>: SimdFloat<S, Element: Real> {
         rest
     }
 
-    /// Horner's rule.
+    /// Horner's rule. A long one would wait for its own results, so its even and its odd terms
+    /// are then summed side by side.
     #[inline(always)]
     fn polynomial(self, coefficients: &[f64]) -> Self {
-        let last = coefficients.len() - 1;
-        let mut sum = self.all(coefficients[last]);
+        if coefficients.len() < 6 {
+            return self.horner(coefficients, 1);
+        }
+        let square = self * self;
+        square.horner(&coefficients[1..], 2).mul_add(self, square.horner(coefficients, 2))
+    }
+
+    /// The polynomial with every `stride`-th of these coefficients.
+    #[inline(always)]
+    fn horner(self, coefficients: &[f64], stride: usize) -> Self {
+        let last = (coefficients.len() - 1) / stride;
+        let mut sum = self.all(coefficients[last * stride]);
         for i in (0..last).rev() {
-            sum = sum.mul_add(self, self.all(coefficients[i]));
+            sum = sum.mul_add(self, self.all(coefficients[i * stride]));
         }
         sum
     }

@@ -12,6 +12,7 @@ mod chain;
 mod lanewise;
 mod level;
 mod math;
+mod operands;
 mod product;
 mod real;
 mod special;
@@ -25,7 +26,7 @@ pub(crate) use chain::Chain;
 #[cfg(any(test, feature = "bench"))]
 use lanewise::map;
 pub(crate) use lanewise::{Lanewise, dot, narrow, sin3, widen};
-pub(crate) use level::{Level, vectorised};
+pub(crate) use level::{Level, dispatch, vectorised};
 pub(crate) use product::{Start, Strided, product};
 pub(crate) use real::Real;
 pub(crate) use transpose::transpose;

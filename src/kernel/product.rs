@@ -56,41 +56,46 @@ struct Task<'a, T> {
 }
 
 impl<T: Real> Task<'_, T> {
-    /// Covers the output with bands of six rows, ending so that no band is needlessly thin.
+    /// Covers the output with bands of rows, as even as they can be: a thin one has too few sums
+    /// to keep the processor busy.
     #[inline(always)]
     fn run<S: Simd>(&mut self, simd: S) {
         assert!(self.n.is_multiple_of(Vector::<T, S>::LEN));
-        let mut row = 0;
-        while row < self.m {
-            row += match self.m - row {
+        let is_three_wide = self.n == 3 * Vector::<T, S>::LEN;
+        let tallest = if is_three_wide { sums::<T, S>(3) / 3 } else { 6 }.min(6);
+        let (bands, mut row) = (self.m.div_ceil(tallest), 0);
+        let (least, taller) = (self.m / bands.max(1), self.m % bands.max(1));
+        for band in 0..bands {
+            row += match least + usize::from(band < taller) {
                 1 => self.band::<S, 1>(simd, row),
                 2 => self.band::<S, 2>(simd, row),
                 3 => self.band::<S, 3>(simd, row),
-                4 | 7 | 8 => self.band::<S, 4>(simd, row),
-                5 | 9 => self.band::<S, 5>(simd, row),
+                4 => self.band::<S, 4>(simd, row),
+                5 => self.band::<S, 5>(simd, row),
                 _ => self.band::<S, 6>(simd, row),
             };
         }
     }
 
+    /// Covers a band with the widest blocks that fit into the registers.
     #[inline(always)]
     fn band<S: Simd, const ROWS: usize>(&mut self, simd: S, row: usize) -> usize {
-        let lanes = Vector::<T, S>::LEN;
-        let mut column = 0;
+        let fits = |vectors: usize| ROWS * vectors <= sums::<T, S>(vectors);
         // Hidden from the optimiser, these stay in a register each, with one index between them.
         // Otherwise it works each out from the last, at an addition for every two products.
         let first = |i| self.a.data.as_ptr().wrapping_add((row + i) * self.a.down);
         let a: [*const T; ROWS] = std::hint::black_box(std::array::from_fn(first));
-        // SAFETY: `run` picks ROWS ≤ m − row, and the conditions keep the columns below n.
+        let (lanes, mut column) = (Vector::<T, S>::LEN, 0);
+        // SAFETY: the bands add up to m rows, and the conditions keep the columns below n.
         unsafe {
-            // AVX-512 has 32 registers: room for 24 sums beside a row of `b` and an entry of `a`.
-            while size_of::<Vector<T, S>>() == 64 && column + 4 * lanes <= self.n {
-                self.block::<S, ROWS, 4>(simd, a, row, column);
-                column += 4 * lanes;
+            while fits(4) && column + 4 * lanes <= self.n {
+                column += self.block::<S, ROWS, 4>(simd, a, row, column);
+            }
+            if fits(3) && column + 3 * lanes == self.n {
+                column += self.block::<S, ROWS, 3>(simd, a, row, column);
             }
             while column + 2 * lanes <= self.n {
-                self.block::<S, ROWS, 2>(simd, a, row, column);
-                column += 2 * lanes;
+                column += self.block::<S, ROWS, 2>(simd, a, row, column);
             }
             if column + lanes <= self.n {
                 self.block::<S, ROWS, 1>(simd, a, row, column);
@@ -99,7 +104,7 @@ impl<T: Real> Task<'_, T> {
         ROWS
     }
 
-    /// Computes ROWS × VECTORS vectors of the output, in registers.
+    /// Computes ROWS × VECTORS vectors of the output, in registers. Returns the columns.
     ///
     /// # Safety
     /// The block must lie within the m × n output, and `a` must point to its rows of the left factor.
@@ -111,7 +116,7 @@ impl<T: Real> Task<'_, T> {
         a: [*const T; ROWS],
         row: usize,
         column: usize,
-    ) {
+    ) -> usize {
         let (lanes, n) = (Vector::<T, S>::LEN, self.n);
         let zero = Vector::<T, S>::splat(simd, T::of(0.0));
         let mut sums = [[zero; VECTORS]; ROWS];
@@ -159,5 +164,13 @@ impl<T: Real> Task<'_, T> {
                 }
             }
         }
+        VECTORS * lanes
     }
+}
+
+/// The sums that fit into the registers beside so many `vectors` of `b`, an entry of `a` and one to
+/// spare. AVX-512 has 32 registers, and AVX2 16.
+#[inline(always)]
+fn sums<T: Real, S: Simd>(vectors: usize) -> usize {
+    (if size_of::<Vector<T, S>>() == 64 { 32 } else { 16 }) - vectors - 2
 }

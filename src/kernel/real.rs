@@ -29,6 +29,8 @@ pub(crate) trait Real:
     const EXP: &[f64];
     /// (atanh s − s)/s³ as a polynomial in s², for |s| ≤ 3 − 2√2.
     const ATANH: &[f64];
+    /// tanh(x)/x as a quotient of polynomials in x², until tanh x rounds to 1; if short ones will do.
+    const TANH: Option<[&[f64]; 2]>;
 
     /// The nearest number to `x`.
     #[inline(always)]
@@ -57,6 +59,10 @@ impl Real for f32 {
     const EXP: &[f64] =
         &[0.5000000062, 0.16666542861, 0.041666281611, 0.0083666016002, 0.0013946481145];
     const ATANH: &[f64] = &odd_reciprocals::<4>();
+    const TANH: Option<[&[f64]; 2]> = Some([
+        &[1.0, 0.1338398027, 0.003498996073, 2.066126268e-5, 1.341982239e-8],
+        &[1.0, 0.4671730175, 0.02589020635, 0.0003291038374, 7.8047295e-7],
+    ]);
 }
 
 /// Taylor series, cut where the next term is below rounding.
@@ -72,6 +78,7 @@ impl Real for f64 {
     const COS: &[f64] = &taylor::<10>(2, 2, -1.0);
     const EXP: &[f64] = &taylor::<12>(2, 1, 1.0);
     const ATANH: &[f64] = &odd_reciprocals::<10>();
+    const TANH: Option<[&[f64]; 2]> = None;
 }
 
 /// signⁱ⁺¹ / (first + i·stride)! for i = 0 … N − 1.

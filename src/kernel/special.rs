@@ -8,9 +8,9 @@ use std::f64::consts::{FRAC_2_PI, FRAC_PI_2, LN_2, LOG2_E, PI};
 
 use fearless_simd::prelude::*;
 
-use super::lanewise::each;
 use super::level::{Level, dispatch};
 use super::math::Math;
+use super::operands::Operands;
 use super::{Lanewise, Real};
 
 /// The exponent multiplies the error of ln a. Up to this size, the product stays below rounding.
@@ -22,32 +22,25 @@ const SECTORS: [(f64, f64, f64); 2] =
 
 /// As [`map`](super::map). It is kept apart so that the short functions need no large stack frame.
 #[inline(never)]
-pub(super) fn map<T: Real>(
-    level: Level,
-    function: Lanewise,
-    out: &mut [T],
-    arguments: &[&[T]],
-    points: usize,
-) {
-    let has_gaps = dispatch!(level, simd => map_at(simd, function, out, arguments, points), else {
-        out.fill(T::of(f64::NAN));
+pub(super) fn map<T: Real>(level: Level, function: Lanewise, mut operands: Operands<T>) {
+    let has_gaps = dispatch!(level, simd => map_at(simd, function, &mut operands), else {
+        operands.result().fill(T::of(f64::NAN));
         true
     });
-    if !has_gaps {
-        return;
-    }
-    let at = |k: usize, index: usize| arguments[k][index % arguments[k].len()].wide();
-    for (index, y) in out.iter_mut().enumerate().filter(|(_, y)| y.wide().is_nan()) {
-        let a = at(0, index);
-        *y = T::of(match function {
+    for index in 0..if has_gaps { operands.result().len() } else { 0 } {
+        if !operands.result()[index].wide().is_nan() {
+            continue;
+        }
+        let [a, b] = [0, 1].map(|k| operands.argument(k, index).wide());
+        operands.result()[index] = T::of(match function {
             Lanewise::Tan => a.tan(),
             Lanewise::Asin => a.asin(),
             Lanewise::Acos => a.acos(),
             Lanewise::Atan => a.atan(),
             Lanewise::Sinh => a.sinh(),
             Lanewise::Cosh => a.cosh(),
-            Lanewise::Pow => a.powf(at(1, index)),
-            Lanewise::Atan2 => a.atan2(at(1, index)),
+            Lanewise::Pow => a.powf(b),
+            Lanewise::Atan2 => a.atan2(b),
             _ => unreachable!("not a special function"),
         });
     }
@@ -55,16 +48,10 @@ pub(super) fn map<T: Real>(
 
 /// Returns whether a lane is NaN.
 #[inline(always)]
-fn map_at<T: Real, S: Simd>(
-    simd: S,
-    function: Lanewise,
-    out: &mut [T],
-    arguments: &[&[T]],
-    points: usize,
-) -> bool {
+fn map_at<T: Real, S: Simd>(simd: S, function: Lanewise, operands: &mut Operands<T>) -> bool {
     macro_rules! each {
         ($($name:ident),* => $body:expr) => {
-            each(simd, out, arguments, points, #[inline(always)] |[$($name),*]| $body)
+            operands.each(simd, #[inline(always)] |[$($name),*]| $body)
         };
     }
     match function {
@@ -79,7 +66,7 @@ fn map_at<T: Real, S: Simd>(
         _ => unreachable!("not a special function"),
     }
     let mut has_gaps = false;
-    for y in out {
+    for y in operands.result() {
         has_gaps |= y.wide().is_nan();
     }
     has_gaps

@@ -41,8 +41,12 @@ const EXACT: &[Case] = &[
 ];
 
 /// Those that round once or twice, as the level has a fused multiply-add or not.
-const FUSED: &[Case] =
-    &[(Lanewise::OneMinusSquare, |a, _, _| 1.0 - a * a), (Lanewise::MulAdd, |a, b, c| a * b + c)];
+const FUSED: &[Case] = &[
+    (Lanewise::ChainAdd, |a, b, c| a * b + c),
+    (Lanewise::MulOneMinusSquare, |a, b, _| a * (1.0 - b * b)),
+    (Lanewise::OneMinusSquare, |a, _, _| 1.0 - a * a),
+    (Lanewise::MulAdd, |a, b, c| a * b + c),
+];
 
 const ELEMENTARY: &[Case] = &[
     (Lanewise::Sin, |a, _, _| a.sin()),
@@ -126,11 +130,11 @@ fn check_product<T: Real>(level: Level, [m, k, n]: [usize; 3], gap: usize, seed:
     }
 }
 
-fn check_transpose<T: Real>(level: Level, rows: usize, points: usize) {
-    let (points, stride) = (level.padded::<T>(points), level.padded::<T>(rows));
+fn check_transpose<T: Real>(level: Level, rows: usize, columns: usize) {
+    let (points, stride) = (level.padded::<T>(columns), level.padded::<T>(rows));
     let tile: Vec<_> = (1..=rows * points).map(|at| T::of(at as f64)).collect();
-    let mut out = vec![T::of(f64::NAN); points * stride];
-    super::transpose(level, &mut out, &tile, points);
+    let mut out = vec![T::of(f64::NAN); columns * stride];
+    super::transpose(level, (&mut out, stride), (&tile, points), [rows, columns]);
     for (at, found) in out.iter().enumerate() {
         let expected = tile.get(at % stride * points + at / stride).map_or(0.0, |x| x.wide());
         assert_eq!(found.wide(), expected, "{level:?}: entry {at}");
@@ -167,6 +171,7 @@ fn check_map<T: Real>(level: Level, rows: [usize; 3], points: usize, seed: u64) 
                 let size = match function {
                     Lanewise::Sin => a.abs().min(1.0),
                     Lanewise::Cos | Lanewise::OneMinusSquare | Lanewise::MulAdd => 1.0,
+                    Lanewise::ChainAdd | Lanewise::MulOneMinusSquare => 2.0,
                     // A subnormal result is flushed to 0.
                     Lanewise::Exp if expected.log2() < 1.001 - T::BIAS => expected / epsilon::<T>(),
                     _ => expected.abs(),
@@ -221,6 +226,9 @@ fn check_exact_cases<T: Real>(level: Level) {
             "{level:?}: {function:?}({a}, {b}) = {found}"
         );
     };
+    // The third argument repeats the first.
+    check(Lanewise::ChainAdd, [0.0, f64::INFINITY], 0.0);
+    check(Lanewise::ChainAdd, [f64::INFINITY, 0.0], f64::INFINITY);
     for base in (-12..=12).map(f64::from) {
         for n in 0..=6 {
             check(Lanewise::Pow, [base, n.into()], (0..n).map(|_| base).product());

@@ -9,46 +9,58 @@ use super::{Real, Vector};
 /// The most lanes of any vector.
 const MOST_LANES: usize = 16;
 
-/// Writes the transpose of `tile`, whose rows have `points` numbers, to `out`.
-///
-/// The rows of `out` are filled up to whole vectors with zeros.
-pub(crate) fn transpose<T: Real>(level: Level, out: &mut [T], tile: &[T], points: usize) {
-    dispatch!(level, simd => transpose_at(simd, out, tile, points));
+/// Writes the transpose of a matrix with so many `rows` and `columns` to `out`. Each of the two comes
+/// with the distance between its rows, which are filled up to whole vectors; those of `out` with zeros.
+pub(crate) fn transpose<T: Real>(
+    level: Level,
+    (out, stride): (&mut [T], usize),
+    (matrix, down): (&[T], usize),
+    [rows, columns]: [usize; 2],
+) {
+    let [wide, long] = [columns, rows].map(|length| level.padded::<T>(length));
+    assert!(wide <= down && long <= stride && out.len() >= columns * stride);
+    assert!(rows == 0 || matrix.len() >= (rows - 1) * down + wide);
+    let (from, to) = (matrix.as_ptr(), out.as_mut_ptr());
+    // SAFETY: the lengths were checked.
+    dispatch!(level, simd => unsafe { squares(simd, (to, stride), (from, down), [rows, columns]) });
 }
 
+/// # Safety
+/// Both must be as long as [`transpose`] asks.
 #[inline(always)]
-fn transpose_at<T: Real, S: Simd>(simd: S, out: &mut [T], tile: &[T], points: usize) {
-    let (lanes, rows) = (Vector::<T, S>::LEN, tile.len() / points);
-    let stride = rows.next_multiple_of(lanes);
-    assert!(points.is_multiple_of(lanes) && out.len() >= points * stride);
+unsafe fn squares<T: Real, S: Simd>(
+    simd: S,
+    (to, stride): (*mut T, usize),
+    (from, down): (*const T, usize),
+    [rows, columns]: [usize; 2],
+) {
+    let lanes = Vector::<T, S>::LEN;
     for row in (0..rows).step_by(lanes) {
-        for point in (0..points).step_by(lanes) {
-            // SAFETY: the square's rows are in the tile, and `out` has room for all of it.
+        for column in (0..columns).step_by(lanes) {
+            // SAFETY: the caller's promise.
             unsafe {
-                let from = tile.as_ptr().add(row * points + point);
-                let to = out.as_mut_ptr().add(point * stride + row);
-                // A constant count lets the full squares do without tests.
-                match rows - row {
-                    left if left >= lanes => square(simd, from, points, lanes, to, stride),
-                    left => square(simd, from, points, left, to, stride),
+                let from = (from.add(row * down + column), down);
+                let to = (to.add(column * stride + row), stride);
+                // A constant shape lets the full squares do without tests.
+                match [rows - row, columns - column] {
+                    [a, b] if a.min(b) >= lanes => square(simd, to, from, [lanes; 2]),
+                    shape => square(simd, to, from, shape),
                 }
             }
         }
     }
 }
 
-/// Transposes one square, of which only the first `rows` are read.
+/// Transposes one square, of which only the first `rows` are read and the first `columns` written.
 ///
 /// # Safety
-/// Those rows must be readable `down` apart at `from`, and a whole square writable at `to`.
+/// Those must be readable `down` apart at `from`, and writable `stride` apart at `to`.
 #[inline(always)]
 unsafe fn square<T: Real, S: Simd>(
     simd: S,
-    from: *const T,
-    down: usize,
-    rows: usize,
-    to: *mut T,
-    stride: usize,
+    (to, stride): (*mut T, usize),
+    (from, down): (*const T, usize),
+    [rows, columns]: [usize; 2],
 ) {
     let lanes = Vector::<T, S>::LEN;
     let mut square = [Vector::<T, S>::splat(simd, T::of(0.0)); MOST_LANES];
@@ -66,7 +78,9 @@ unsafe fn square<T: Real, S: Simd>(
         }
     }
     for (i, &vector) in square[..lanes].iter().enumerate() {
-        // SAFETY: the caller's promise.
-        unsafe { store(vector, to.add(i * stride)) };
+        if i < columns {
+            // SAFETY: the caller's promise.
+            unsafe { store(vector, to.add(i * stride)) };
+        }
     }
 }

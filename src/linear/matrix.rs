@@ -2,7 +2,7 @@
 
 use std::ops::{Index, IndexMut};
 
-use crate::kernel::{self, Level, Start, Strided, vectorised};
+use crate::kernel::{self, Aligned, Level, Start, Strided, vectorised};
 use crate::team::Wire;
 
 /// Rows are padded with zeros to a multiple of this, which is whole vectors at every level.
@@ -12,12 +12,12 @@ const PADDING: usize = 8;
 pub(crate) struct Matrix {
     rows: usize,
     columns: usize,
-    data: Vec<f64>,
+    data: Aligned<f64>,
 }
 
 impl Matrix {
     pub(crate) fn zeros(rows: usize, columns: usize) -> Self {
-        Self { rows, columns, data: vec![0.0; rows * columns.next_multiple_of(PADDING)] }
+        Self { rows, columns, data: Aligned::zeros(rows * columns.next_multiple_of(PADDING)) }
     }
 
     pub(crate) fn from_fn(
@@ -82,23 +82,13 @@ impl Matrix {
 
     pub(crate) fn transposed(&self) -> Self {
         let mut out = Self::zeros(self.columns, self.rows);
-        let level = Level::current();
-        // The kernel writes the padding's columns as rows too, and pads to its own vectors.
-        if self.columns > 0 && level.padded::<f64>(self.rows) == out.stride() {
-            out.data.resize(self.stride() * out.stride(), 0.0);
-            kernel::transpose(level, &mut out.data, &self.data, self.stride());
-            out.data.truncate(self.columns * out.stride());
-            return out;
-        }
-        let stride = out.stride();
-        for i in 0..self.rows {
-            out.data
-                .iter_mut()
-                .skip(i)
-                .step_by(stride)
-                .zip(self.row(i))
-                .for_each(|(to, x)| *to = *x);
-        }
+        let (from, stride) = ((&self.data[..], self.stride()), out.stride());
+        kernel::transpose(
+            Level::current(),
+            (&mut out.data, stride),
+            from,
+            [self.rows, self.columns],
+        );
         out
     }
 
@@ -110,9 +100,22 @@ impl Matrix {
         out
     }
 
+    /// The lower triangle of `self` + `times`·`other`.
+    pub(crate) fn lower_plus(&self, times: f64, other: &Self) -> Self {
+        let mut sum = Self::zeros(self.rows, self.columns);
+        for i in 0..self.rows {
+            let terms = self.row(i).iter().zip(other.row(i));
+            sum.row_mut(i)[..=i]
+                .iter_mut()
+                .zip(terms)
+                .for_each(|(sum, (a, b))| *sum = a + times * b);
+        }
+        sum
+    }
+
     /// `self` ← `memory`·`self` + (1 − `memory`)·`other`.
     pub(crate) fn blend(&mut self, memory: f64, other: &Self) {
-        for (old, new) in self.data.iter_mut().zip(&other.data) {
+        for (old, new) in self.data.iter_mut().zip(other.data()) {
             *old = memory * *old + (1.0 - memory) * new;
         }
     }
@@ -170,12 +173,12 @@ impl Matrix {
 impl Wire for Matrix {
     fn put(&self, bytes: &mut Vec<u8>) {
         [self.rows, self.columns].put(bytes);
-        self.data.put(bytes);
+        self.data.to_vec().put(bytes);
     }
 
     fn take(bytes: &mut &[u8]) -> Option<Self> {
-        let ([rows, columns], data) = Wire::take(bytes)?;
-        Some(Self { rows, columns, data })
+        let ([rows, columns], data): (_, Vec<_>) = Wire::take(bytes)?;
+        Some(Self { rows, columns, data: Aligned::copied(&data) })
     }
 }
 
@@ -201,5 +204,11 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
         (0..PADDING).for_each(|lane| sums[lane] += a[lane] * b[lane]);
     }
     let rest = a.as_chunks::<PADDING>().1.iter().zip(b.as_chunks::<PADDING>().1);
-    rest.fold(sums.iter().sum(), |sum, (a, b)| sum + a * b)
+    rest.fold(total(sums), |sum, (a, b)| sum + a * b)
+}
+
+/// The sum of such separate sums.
+#[inline(always)]
+pub(crate) fn total([a, b, c, d, e, f, g, h]: [f64; PADDING]) -> f64 {
+    ((a + e) + (c + g)) + ((b + f) + (d + h))
 }

@@ -8,4 +8,4 @@ mod matrix;
 pub(crate) use cholesky::Cholesky;
 pub(crate) use complex::{Complex, solve_complex};
 pub(crate) use eigen::{inverse_root, rayleigh_ritz, symmetric};
-pub(crate) use matrix::{Matrix, dot};
+pub(crate) use matrix::{Matrix, dot, total};

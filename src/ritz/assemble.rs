@@ -4,13 +4,14 @@
 
 use super::Ritz;
 use super::rule::{Chunk, Rule};
-use super::space::{Space, Table};
+use super::space::Space;
+use super::table::Table;
 use crate::form::{Expansion, Measure};
-use crate::kernel::{self, Level, Start, Strided, vectorised};
+use crate::kernel::{self, Aligned, Level, Start, Strided, vectorised};
 use crate::linear::Matrix;
 
 /// The columns of a Hessian that one product gives.
-const PANEL: usize = 32;
+const PANEL: usize = 16;
 
 /// What an entry of a table costs in a pass, in multiplications of a product.
 const TABLE_WORK: f64 = 200.0;
@@ -29,7 +30,6 @@ pub(super) enum Terms {
     Mass,
 }
 
-#[derive(Clone)]
 pub(super) struct System {
     /// The lower triangle.
     pub hessian: Matrix,
@@ -90,18 +90,13 @@ impl Ritz {
             }
             let (blocks, work) = blocks(&table, expansion, &rows, dim);
             let outputs = expansion.function.outputs();
-            let gradient =
-                table.integrate(count, |k, p, a| rows[p * outputs + 1 + k * (1 + dim) + a], dim);
-            let weighted = |i, p: usize, a| {
-                if a == 0 { chunk.weights[p] * table.entries[(p * (1 + dim), i)] } else { 0.0 }
-            };
-            let moments = table.integrate(
-                if chunk.measure == Measure::Interior { space.affine } else { 0 },
-                weighted,
-                dim,
-            );
-            let work = work + TABLE_WORK * table.entries.data().len() as f64;
-            Some((table.columns, blocks, gradient, moments, work))
+            let slope = |k, p, a| rows[p * outputs + 1 + k * (1 + dim) + a];
+            let gradient = table.integrate([count, 1 + dim], &slope);
+            let affine = if chunk.measure == Measure::Interior { space.affine } else { 0 };
+            let weighted = |i, p: usize, _| chunk.weights[p] * table.rows_from(i)[p];
+            let moments = table.integrate([affine, 1], &weighted);
+            let work = work + TABLE_WORK * table.rows_from(0).len() as f64;
+            Some((table.columns.clone(), blocks, gradient, moments, work))
         };
         rule.sweep(local, |local| {
             let Some((columns, blocks, gradient, moments, work)) = local else { return };
@@ -114,10 +109,14 @@ impl Ritz {
                         (system.hessian.row_mut(row * count + k), i + usize::from(l <= k));
                     for (panel, columns) in block.iter().zip(columns[..end].chunks(PANEL)) {
                         let from = &panel[panel.len() - (gradient.columns() - i) * PANEL..];
-                        columns
-                            .iter()
-                            .zip(from)
-                            .for_each(|(&column, entry)| to[column * count + l] += entry);
+                        if count == 1 && columns[columns.len() - 1] - columns[0] < columns.len() {
+                            let run = &mut to[columns[0]..][..columns.len()];
+                            run.iter_mut().zip(from).for_each(|(sum, entry)| *sum += entry);
+                            continue;
+                        }
+                        for (&column, entry) in columns.iter().zip(from) {
+                            to[column * count + l] += entry;
+                        }
                     }
                 }
             }
@@ -128,10 +127,8 @@ impl Ritz {
 
 impl System {
     pub(super) fn add(&mut self, times: f64, other: &Self) {
-        let hessians = self.hessian.data_mut().iter_mut().zip(other.hessian.data());
-        hessians
-            .chain(self.gradient.iter_mut().zip(&other.gradient))
-            .for_each(|(own, more)| *own += times * more);
+        self.hessian = self.hessian.lower_plus(times, &other.hessian);
+        self.gradient.iter_mut().zip(&other.gradient).for_each(|(own, more)| *own += times * more);
     }
 }
 
@@ -140,12 +137,14 @@ type Block = ([usize; 2], Vec<Vec<f64>>);
 
 /// ΦᵀHΦ for each pair of unknowns that the Hessian H couples, and the multiplications in that.
 fn blocks(table: &Table, expansion: &Expansion, rows: &[f64], dim: usize) -> (Vec<Block>, f64) {
-    let (phi, size, outputs) = (&table.entries, table.columns.len(), expansion.function.outputs());
+    let (&Table { points, width, stride, .. }, size) = (table, table.columns.len());
+    let (terms, level) =
+        (Matrix::from_rows(rows, expansion.function.outputs()).transposed(), Level::current());
     let mut pairs: Vec<_> =
         expansion.entries.iter().map(|entry| entry.map(|at| at / (1 + dim))).collect();
     pairs.sort_unstable();
     pairs.dedup();
-    let (points, mut work) = (phi.rows() / (1 + dim), 0.0);
+    let ([mut image, mut right], mut work) = ([0; 2].map(|_| Aligned::zeros(width * PANEL)), 0.0);
     let block = |pair: [usize; 2]| {
         let own = expansion
             .entries
@@ -157,35 +156,32 @@ fn blocks(table: &Table, expansion: &Expansion, rows: &[f64], dim: usize) -> (Ve
             .collect();
         let mut used: Vec<_> = own.iter().map(|(_, [a, _])| *a).collect();
         used.dedup();
-        let mut right = vec![0.0; points * PANEL];
         let panel = |first: usize| {
-            let (width, mut out) = (PANEL.min(size - first), vec![0.0; (size - first) * PANEL]);
+            let (phi, count) = (table.rows_from(first), PANEL.min(size - first));
+            let mut out = vec![0.0; (size - first) * PANEL];
             for &a in &used {
-                right.fill(0.0);
+                // The entry a of Hφ for each function of the panel, and then a row of those for each point.
+                image.fill(0.0);
                 vectorised(
                     #[inline(always)]
                     || {
                         for &(at, [_, b]) in own.iter().filter(|(_, entry)| entry[0] == a) {
-                            for (p, right) in right.chunks_exact_mut(PANEL).enumerate() {
-                                let (factor, from) = (
-                                    rows[p * outputs + at],
-                                    &phi.row(p * (1 + dim) + b)[first..first + width],
-                                );
-                                right
-                                    .iter_mut()
-                                    .zip(from)
-                                    .for_each(|(right, phi)| *right += factor * phi);
+                            for (image, phi) in
+                                image.chunks_exact_mut(width).zip(phi.chunks_exact(stride))
+                            {
+                                for ((sum, entry), phi) in
+                                    image.iter_mut().zip(terms.row(at)).zip(&phi[b * width..])
+                                {
+                                    *sum += entry * phi;
+                                }
                             }
                         }
                     },
                 );
-                let left = Strided {
-                    data: &phi.data()[a * phi.stride() + first..],
-                    down: 1,
-                    across: (1 + dim) * phi.stride(),
-                };
+                kernel::transpose(level, (&mut right, PANEL), (&image, width), [count, points]);
+                let left = Strided { data: &phi[a * width..], down: stride, across: 1 };
                 kernel::product(
-                    Level::current(),
+                    level,
                     &mut out,
                     Start::Output,
                     left,
@@ -199,20 +195,4 @@ fn blocks(table: &Table, expansion: &Expansion, rows: &[f64], dim: usize) -> (Ve
         (pair, (0..size).step_by(PANEL).map(panel).collect())
     };
     (pairs.into_iter().map(block).collect(), work)
-}
-
-impl Table {
-    /// For each of `count` integrands, the sum over the points p and the entries a of a jet of
-    /// `factor`(integrand, p, a) times each function's entry.
-    pub(super) fn integrate(
-        &self,
-        count: usize,
-        factor: impl Fn(usize, usize, usize) -> f64,
-        dim: usize,
-    ) -> Matrix {
-        Matrix::from_fn(count, self.entries.rows(), |k, row| {
-            factor(k, row / (1 + dim), row % (1 + dim))
-        })
-        .times(&self.entries)
-    }
 }

@@ -13,9 +13,10 @@ const MOST_ITERATIONS: usize = 300;
 /// The shift is lowered fourfold at most this many times.
 const MOST_SHIFTS: usize = 40;
 
-/// The factors of the symmetric matrix with this lower triangle, if it is positive semidefinite.
-pub(super) fn factorise(matrix: &Matrix) -> Option<Cholesky> {
-    RIDGES.into_iter().find_map(|ridge| with_ridge(matrix.clone(), ridge))
+/// The factors of the symmetric matrix whose lower triangle is made by `matrix`, if it is positive
+/// semidefinite.
+pub(super) fn factorise(matrix: &dyn Fn() -> Matrix) -> Option<Cholesky> {
+    RIDGES.into_iter().find_map(|ridge| with_ridge(matrix(), ridge))
 }
 
 fn with_ridge(mut matrix: Matrix, ridge: f64) -> Option<Cholesky> {
@@ -44,9 +45,8 @@ pub(super) fn lowest(
 ) -> Option<Lowest> {
     let size = stiffness.rows();
     let shifted = |lowerings: usize| {
-        let (shift, mut matrix) = (guess - margin * 4f64.powi(lowerings as i32), stiffness.clone());
-        matrix.data_mut().iter_mut().zip(mass.data()).for_each(|(k, m)| *k -= shift * m);
-        Some((shift, with_ridge(matrix, 1e-12)?))
+        let shift = guess - margin * 4f64.powi(lowerings as i32);
+        Some((shift, with_ridge(stiffness.lower_plus(-shift, mass), 1e-12)?))
     };
     let (shift, factors) = (0..MOST_SHIFTS).find_map(shifted)?;
     let width = (count + SPARE).min(size);

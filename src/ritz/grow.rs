@@ -10,68 +10,18 @@ use std::collections::HashSet;
 use std::f64::consts::PI;
 
 use super::newton::{Minimum, Pass};
-use super::residual::Derivatives;
 use super::rule::Chunk;
-use super::unit::{Extent, REACH, Unit};
+use super::tally::{Groups, RESOLVED, Tally};
+use super::unit::{REACH, Unit};
 use crate::cubature::{MOST_DIMENSIONS, Point};
-use crate::form::Measure;
-use crate::kernel::vectorised;
-use crate::linear::{Matrix, dot};
-use crate::team::Wire;
 
 /// The lattices have the spacings 2⁻ˡ of the domain's longest side, for these l.
 const LEVELS: std::ops::Range<i32> = 2..36;
-/// A cell resolves a unit if it is no longer than this share of the reach, wherever the unit has
-/// more than this share of its height.
-const RESOLVED: f64 = 1.3;
-const CORE: f64 = 0.03;
 /// A candidate carries the shapes of the landmarks within this share of its reach.
 const NEAR: f64 = 0.3;
 
 /// An error is seen by about (4π)^(d/2) candidates of a lattice, and by this many lattices.
 const LEVELS_AT_ONCE: f64 = 4.0;
-
-/// The candidates that meet a chunk, and whether it resolves each.
-type Near = Vec<(usize, bool)>;
-
-/// What a candidate gathers from the points, for each unknown or eigenfunction.
-#[derive(Clone, Copy, Default)]
-struct Tally {
-    slope: f64,
-    curvature: f64,
-    mass: f64,
-}
-
-/// The candidates. Those that differ in their shape alone come together, and share their profile.
-struct Groups<'a> {
-    extents: Vec<Extent>,
-    /// With the place of the first among all.
-    members: Vec<(usize, &'a [Unit])>,
-}
-
-impl<'a> Groups<'a> {
-    fn of(candidates: &'a [Unit]) -> Self {
-        let (mut extents, mut members, mut start) = (Vec::new(), Vec::new(), 0);
-        for alike in candidates.chunk_by(|a, b| {
-            b.shape.is_some() && a.centre == b.centre && a.sharpness == b.sharpness
-        }) {
-            extents.push(alike[0].extent());
-            members.push((start, alike));
-            start += alike.len();
-        }
-        Self { extents, members }
-    }
-}
-
-impl Wire for Tally {
-    fn put(&self, bytes: &mut Vec<u8>) {
-        (self.slope, self.curvature, self.mass).put(bytes);
-    }
-
-    fn take(bytes: &mut &[u8]) -> Option<Self> {
-        Wire::take(bytes).map(|(slope, curvature, mass)| Self { slope, curvature, mass })
-    }
-}
 
 impl Pass<'_> {
     /// Up to `wanted` more units for the solution `found`, and about how large the square of each
@@ -80,7 +30,8 @@ impl Pass<'_> {
         let (candidates, count) = (self.candidates(), found.coefficients.rows());
         let (mut tallies, mut sizes) =
             (vec![Tally::default(); candidates.len() * count], vec![[0.0; 2]; count]);
-        let (mut resolved, groups) = (vec![true; candidates.len()], Groups::of(&candidates));
+        let (mut resolved, groups) =
+            (vec![true; candidates.len()], Groups::of(&candidates, &self.space.periods));
         self.rule.sweep(
             |_, chunk| self.tally(chunk, found, &groups),
             |(near, own, size)| {
@@ -207,103 +158,5 @@ impl Pass<'_> {
                 .extend(units.filter(|unit| space.is_periodic(unit) && known.insert(key(unit))));
         }
         candidates
-    }
-
-    /// The candidates that meet a chunk, their tallies, and the
-    /// chunk's share of the energy and of the square of each function.
-    fn tally(
-        &self,
-        chunk: &Chunk,
-        found: &Minimum,
-        candidates: &Groups,
-    ) -> (Near, Vec<Tally>, Vec<[f64; 2]>) {
-        let space = self.space;
-        let (dim, count, globals) =
-            (space.problem.dim(), found.coefficients.rows(), space.global_jets(chunk));
-        let jets = self.free_jets(&space.tabulate_from(chunk, &globals), &found.coefficients);
-        let (inside, mut sizes) = (chunk.measure == Measure::Interior, vec![[0.0; 2]; count]);
-        let Derivatives { first, second } = self.by_parts(chunk, found, &jets);
-        for (at, jet) in jets.chunks_exact(1 + dim).enumerate().filter(|_| inside) {
-            sizes[at % count][0] +=
-                (1..=dim).map(|a| second[at * (1 + dim) + a] * jet[a] * jet[a]).sum::<f64>();
-            sizes[at % count][1] +=
-                chunk.weights[at / count] * jet[1..].iter().map(|slope| slope * slope).sum::<f64>();
-        }
-        let (near, tallies) = vectorised(
-            #[inline(always)]
-            || self.gather(chunk, candidates, &globals, [&first, &second], count),
-        );
-        (near, tallies, sizes)
-    }
-
-    /// The candidates' sums over a chunk, from the form's two `derivatives` by each entry of the
-    /// jets of `count` functions. Each quantity is a row over the points, so the loops vectorise.
-    #[inline(always)]
-    fn gather(
-        &self,
-        chunk: &Chunk,
-        candidates: &Groups,
-        globals: &[f64],
-        derivatives: [&[f64]; 2],
-        count: usize,
-    ) -> (Near, Vec<Tally>) {
-        let (space, dim, points) = (self.space, chunk.bounds.len(), chunk.len());
-        let rows = |flat: &[f64]| Matrix::from_rows(flat, flat.len() / points).transposed();
-        let ([first, second], x) = (derivatives.map(rows), rows(&chunk.points));
-        let shapes = Matrix::from_fn((1 + dim) * space.owners.len(), points, |row, p| {
-            let (shape, a) = (row / (1 + dim), row % (1 + dim));
-            globals[(p * (1 + dim) + a) * space.globals() + space.first_shape + shape]
-        });
-        let [mut plain, mut shaped] = [0; 2].map(|_| Matrix::zeros(1 + dim, points));
-        let (mut near, mut tallies, mut scratch) = (Vec::new(), Vec::new(), vec![0.0; points]);
-        let longer = |a: Point, b: &Point| std::array::from_fn(|i| a[i].max(b[i]));
-        let longest = chunk.cells.iter().fold(Point::default(), longer);
-        // Most rows of the derivatives are 0: inside, the first is integrated by parts.
-        let used = |all: &Matrix| {
-            (0..all.rows()).map(|row| all.row(row).iter().any(|&x| x != 0.0)).collect()
-        };
-        let [has_first, has_second]: [Vec<bool>; 2] = [&first, &second].map(used);
-        for group in
-            Extent::meeting(candidates.extents.iter().copied(), &chunk.bounds, &space.periods)
-        {
-            let (start, alike) = candidates.members[group];
-            let unit = &alike[0];
-            unit.tabulate(&x, &space.periods, &mut plain, &mut scratch);
-            let is_coarse = |cell: &Point| (0..dim).any(|i| cell[i] * unit.sharpness[i] > RESOLVED);
-            let mut cells = plain.row(0).iter().zip(&chunk.cells);
-            let is_resolved = !is_coarse(&longest)
-                || !cells.any(|(&value, cell)| value >= CORE && is_coarse(cell));
-            for (c, unit) in (start..).zip(alike) {
-                if let Some(at) = unit.shape.map(|shape| shape * (1 + dim)) {
-                    for a in 0..=dim {
-                        let factors = plain.row(a).iter().zip(shapes.row(at));
-                        let others = plain.row(0).iter().zip(shapes.row(at + a));
-                        let half = if a == 0 { 0.5 } else { 1.0 };
-                        for ((out, p), q) in shaped.row_mut(a).iter_mut().zip(factors).zip(others) {
-                            *out = half * (p.0 * p.1 + q.0 * q.1);
-                        }
-                    }
-                }
-                let jet = if unit.shape.is_some() { &shaped } else { &plain };
-                near.push((c, is_resolved));
-                tallies.resize(near.len() * count, Tally::default());
-                for a in 0..=dim {
-                    scratch.iter_mut().zip(jet.row(a)).for_each(|(square, v)| *square = v * v);
-                    for (k, tally) in tallies[(near.len() - 1) * count..].iter_mut().enumerate() {
-                        let row = k * (1 + dim) + a;
-                        if has_first[row] {
-                            tally.slope += dot(first.row(row), jet.row(a));
-                        }
-                        if has_second[row] {
-                            tally.curvature += dot(second.row(row), &scratch);
-                        }
-                        if a == 0 && chunk.measure == Measure::Interior {
-                            tally.mass = dot(&chunk.weights, &scratch);
-                        }
-                    }
-                }
-            }
-        }
-        (near, tallies)
     }
 }

@@ -61,6 +61,54 @@ impl Pass<'_> {
         jets
     }
 
+    /// How far the first function is from the second, relative to the second's variation; and
+    /// whether the second is 0 everywhere.
+    pub(super) fn distance(&self, first: &Jets, second: &Jets) -> (f64, bool) {
+        let (problem, norm) = (self.space.problem, &self.ritz.norm);
+        let (dim, count) = (problem.dim(), problem.unknowns().len());
+        let (mut sums, mut levels) = (vec![[0.0; 4]; count], Vec::new());
+        for (index, chunk) in self
+            .rule
+            .chunks
+            .iter()
+            .enumerate()
+            .filter(|(_, chunk)| chunk.measure == Measure::Interior)
+        {
+            let x = Columns::Each(&chunk.points, dim);
+            let [old, new] = [first, second].map(|jets| {
+                let free: Vec<_> = jets[index].iter().step_by(1 + dim).copied().collect();
+                problem
+                    .transform()
+                    .map(|transform| {
+                        transform.values(chunk.len(), &[x, Columns::Each(&free, count)])
+                    })
+                    .unwrap_or(free)
+            });
+            let importance =
+                norm.importance.as_ref().map(|importance| importance.values(chunk.len(), &[x]));
+            if levels.is_empty() {
+                levels = new[..count].to_vec();
+            }
+            for (at, (old, new)) in old.iter().zip(&new).enumerate() {
+                let weight = chunk.weights[at / count]
+                    * importance.as_ref().map_or(1.0, |weights| weights[at / count]);
+                let terms = [
+                    1.0,
+                    new - levels[at % count],
+                    (new - levels[at % count]).powi(2),
+                    (new - old).powi(2),
+                ];
+                sums[at % count]
+                    .iter_mut()
+                    .zip(terms)
+                    .for_each(|(sum, term)| *sum += weight * term);
+            }
+        }
+        let vanishes =
+            levels.iter().all(|&level| level == 0.0) && sums.iter().all(|sums| sums[2] == 0.0);
+        (norm.relative(&sums, &levels), vanishes)
+    }
+
     /// The energy without Nitsche's weight. For eigenpairs it is ½Σλ.
     pub(super) fn energy(&self, of: &Minimum, jets: &Jets) -> f64 {
         if !of.eigenvalues.is_empty() {

@@ -7,16 +7,23 @@
 
 mod assemble;
 mod eigen;
+mod extents;
+mod global;
 mod grow;
 mod measure;
 mod newton;
+mod pin;
+mod progress;
 mod reduced;
 mod refine;
 mod residual;
 mod resolve;
 mod rule;
 mod sampled;
+mod search;
 mod space;
+mod table;
+mod tally;
 mod unit;
 
 use crate::Result;

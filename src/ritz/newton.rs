@@ -4,10 +4,9 @@ use super::Ritz;
 use super::assemble::{System, Terms};
 use super::eigen::{factorise, lowest};
 use super::rule::{Chunk, Rule};
-use super::space::{Space, Table};
-use crate::form::Measure;
-use crate::linear::{Matrix, dot, symmetric};
-use crate::tape::Columns;
+use super::space::Space;
+use super::table::Table;
+use crate::linear::{Matrix, dot};
 use crate::{Error, Result};
 
 /// Nitsche's weight is at first this many times stiffness/depth. It must outweigh the flux of any
@@ -78,7 +77,7 @@ impl Pass<'_> {
             let load: Vec<_> = system.gradient.iter().map(|g| -g).collect();
             let rows = |flat: &[f64]| Matrix::from_rows(flat, count).transposed();
             self.work += (load.len() as f64).powi(3) / 3.0;
-            let directions = match factorise(&system.hessian) {
+            let directions = match factorise(&|| system.hessian.clone()) {
                 Some(factors) => vec![rows(&factors.solve(&load))],
                 None if self.ritz.is_quadratic => {
                     return Err(Error::Unbounded(
@@ -148,23 +147,24 @@ impl Pass<'_> {
     fn stabilise(&mut self, system: &mut System, coefficients: &Matrix, first: Option<&Jets>) {
         let penalty = self.system(coefficients, first, Terms::Penalty);
         let mut is_enough = |raise: &f64| {
-            let mut trial = system.clone();
-            trial.add(MARGIN * raise - 1.0, &penalty);
-            self.work += (trial.gradient.len() as f64).powi(3) / 3.0;
-            factorise(&trial.hessian).is_some()
+            self.work += (system.gradient.len() as f64).powi(3) / 3.0;
+            factorise(&|| system.hessian.lower_plus(MARGIN * raise - 1.0, &penalty.hessian))
+                .is_some()
         };
         let raise = RAISES
             .into_iter()
             .find(&mut is_enough)
             .unwrap_or((EIGEN_NITSCHE / self.nitsche).max(1.0));
-        system.add(raise - 1.0, &penalty);
+        if raise > 1.0 {
+            system.add(raise - 1.0, &penalty);
+        }
         self.nitsche *= raise;
     }
 
     /// The jets of the free functions with these `coefficients`.
     pub(super) fn free_jets(&self, table: &Table, coefficients: &Matrix) -> Vec<f64> {
         let (dim, offsets) = (self.space.problem.dim(), &self.ritz.offsets);
-        let mut jets = table.jets(coefficients, dim);
+        let mut jets = table.jets(coefficients);
         jets.iter_mut()
             .step_by(1 + dim)
             .zip(offsets.iter().cycle())
@@ -203,171 +203,5 @@ impl Pass<'_> {
             low.ok_or_else(|| Error::Unbounded("the eigenvalues have no lower bound".into()))?;
         self.work += (mass.rows() as f64).powi(3);
         Ok(Minimum { coefficients: low.vectors, eigenvalues: low.values, ..start })
-    }
-
-    /// Finds the affine functions z that cost no energy, such as a rigid motion, and adds a multiple
-    /// of (∫ u·z)² to the system for each. Returns each z, and the coefficients of ∫ u·z.
-    pub(super) fn pin(&self, system: &mut System, coefficients: &Matrix) -> Vec<(Matrix, Matrix)> {
-        /// An energy below this share of its terms is rounding.
-        const ROUNDING: f64 = 1e-12;
-        let (count, affine, hessian) =
-            (coefficients.rows(), self.space.affine, &mut system.hessian);
-        let is_tried =
-            |&i: &usize| self.ritz.is_quadratic || i < count && self.ritz.floating.contains(&i);
-        let tried: Vec<_> = (0..count * affine)
-            .filter(is_tried)
-            .filter(|_| !self.space.problem.has_transform())
-            .collect();
-        let scale = |i: usize| {
-            if hessian[(i, i)] == 0.0 { 1.0 } else { hessian[(i, i)].abs().sqrt().recip() }
-        };
-        let scales: Vec<_> = tried.iter().map(|&i| scale(i)).collect();
-        let entry = |a: usize, b: usize| {
-            scales[a] * hessian[(tried[a.max(b)], tried[a.min(b)])] * scales[b]
-        };
-        let (energies, vectors) = symmetric(&Matrix::from_fn(tried.len(), tried.len(), entry));
-        let mut modes: Vec<(Matrix, Matrix)> = Vec::new();
-        for null in (0..tried.len()).filter(|&null| energies[null].abs() < ROUNDING) {
-            let mut mode = Matrix::zeros(count, self.space.len());
-            tried
-                .iter()
-                .enumerate()
-                .for_each(|(a, &i)| mode[(i % count, i / count)] = scales[a] * vectors[(null, a)]);
-            for (other, moments) in &modes {
-                let overlap = dot(moments.data(), mode.data()) / dot(moments.data(), other.data());
-                mode.data_mut()
-                    .iter_mut()
-                    .zip(other.data())
-                    .for_each(|(z, other)| *z -= overlap * other);
-            }
-            let moments =
-                Matrix::from_fn(count, affine, |k, j| mode[(k, j)]).times(&system.moments);
-            let weight = self.ritz.norm.least_eigenvalue / dot(moments.data(), mode.data());
-            let (flat, excess) =
-                (moments.transposed().to_rows(), dot(moments.data(), coefficients.data()));
-            for (i, &moment) in flat.iter().enumerate() {
-                system.gradient[i] += weight * excess * moment;
-                hessian.row_mut(i)[..=i]
-                    .iter_mut()
-                    .zip(&flat)
-                    .for_each(|(entry, other)| *entry += weight * moment * other);
-            }
-            modes.push((mode, moments));
-        }
-        modes
-    }
-
-    /// The t > 0 at which the energy of u + t·`direction` stops falling, and the relative size of
-    /// the whole of Newton's step. If the direction's length means nothing, it is `unscaled`.
-    fn search(
-        &self,
-        coefficients: &Matrix,
-        direction: &Matrix,
-        unscaled: bool,
-    ) -> Result<(f64, f64)> {
-        let dim = self.space.problem.dim();
-        let (from, along): (Jets, Jets) = self
-            .rule
-            .map(|_, chunk| {
-                let table = self.space.tabulate(chunk);
-                (self.free_jets(&table, coefficients), table.jets(direction, dim))
-            })
-            .into_iter()
-            .unzip();
-        let moved = |t: f64, index: usize| {
-            from[index].iter().zip(&along[index]).map(|(u, d)| u + t * d).collect::<Vec<_>>()
-        };
-        let slope = |t: f64| -> f64 {
-            let slopes = self.rule.map(|index, chunk| {
-                let expansion = self.ritz.term(chunk.measure);
-                let rows = chunk.expand(expansion, &moved(t, index), self.nitsche);
-                let pairs = rows
-                    .chunks_exact(expansion.function.outputs())
-                    .zip(along[index].chunks_exact(expansion.jet));
-                pairs
-                    .map(|(row, along)| {
-                        if row[0].is_nan() { f64::NAN } else { dot(&row[1..=expansion.jet], along) }
-                    })
-                    .sum::<f64>()
-            });
-            slopes.iter().sum()
-        };
-        let (at_start, at_one) = (slope(0.0), slope(1.0));
-        let mut low = 0.0f64;
-        if !unscaled && (at_one.abs() <= 0.1 * at_start.abs() || at_start >= 0.0) {
-            low = 1.0;
-        } else {
-            // Without a scale, the search starts where no barrier can have been passed.
-            let mut high = if unscaled { 1e-30 } else { 1.0 };
-            while slope(high) < 0.0 || unscaled && low == 0.0 && high < 1e30 {
-                (low, high) = (
-                    if slope(high) < 0.0 { high } else { 0.0 },
-                    high * if unscaled { 4.0 } else { 2.0 },
-                );
-                if high > 1e30 && low > 0.0 {
-                    return Err(Error::Unbounded(
-                        "it falls without end from the function that training found".into(),
-                    ));
-                }
-            }
-            for _ in 0..40 {
-                if high - low > 0.05 * high {
-                    let middle = low.midpoint(high);
-                    if slope(middle) < 0.0 { low = middle } else { high = middle }
-                }
-            }
-        }
-        let to: Jets = (0..from.len())
-            .map(|index| moved(if unscaled { low } else { low.max(1.0) }, index))
-            .collect();
-        Ok((low, self.distance(&from, &to).0))
-    }
-
-    /// How far the first function is from the second, relative to the second's variation; and
-    /// whether the second is 0 everywhere.
-    pub(super) fn distance(&self, first: &Jets, second: &Jets) -> (f64, bool) {
-        let (problem, norm) = (self.space.problem, &self.ritz.norm);
-        let (dim, count) = (problem.dim(), problem.unknowns().len());
-        let (mut sums, mut levels) = (vec![[0.0; 4]; count], Vec::new());
-        for (index, chunk) in self
-            .rule
-            .chunks
-            .iter()
-            .enumerate()
-            .filter(|(_, chunk)| chunk.measure == Measure::Interior)
-        {
-            let x = Columns::Each(&chunk.points, dim);
-            let [old, new] = [first, second].map(|jets| {
-                let free: Vec<_> = jets[index].iter().step_by(1 + dim).copied().collect();
-                problem
-                    .transform()
-                    .map(|transform| {
-                        transform.values(chunk.len(), &[x, Columns::Each(&free, count)])
-                    })
-                    .unwrap_or(free)
-            });
-            let importance =
-                norm.importance.as_ref().map(|importance| importance.values(chunk.len(), &[x]));
-            if levels.is_empty() {
-                levels = new[..count].to_vec();
-            }
-            for (at, (old, new)) in old.iter().zip(&new).enumerate() {
-                let weight = chunk.weights[at / count]
-                    * importance.as_ref().map_or(1.0, |weights| weights[at / count]);
-                let terms = [
-                    1.0,
-                    new - levels[at % count],
-                    (new - levels[at % count]).powi(2),
-                    (new - old).powi(2),
-                ];
-                sums[at % count]
-                    .iter_mut()
-                    .zip(terms)
-                    .for_each(|(sum, term)| *sum += weight * term);
-            }
-        }
-        let vanishes =
-            levels.iter().all(|&level| level == 0.0) && sums.iter().all(|sums| sums[2] == 0.0);
-        (norm.relative(&sums, &levels), vanishes)
     }
 }

@@ -150,7 +150,8 @@ impl Reduced {
                 }
                 work += (length * (size + 20) * (size + 20)) as f64;
             }
-            let Some(step) = factorise(&hessian).map(|factors| factors.solve(&gradient)) else {
+            let Some(step) = factorise(&|| hessian.clone()).map(|factors| factors.solve(&gradient))
+            else {
                 break;
             };
             coefficients.iter_mut().zip(&step).for_each(|(c, step)| *c -= step);

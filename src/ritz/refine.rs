@@ -1,14 +1,10 @@
 //! Solving in ever larger spaces, until the step from one to the next is small.
-//!
-//! If each space at least halves the error, that of the smaller is at most twice the step, and that
-//! of the larger at most the step. The two solves use Gauss rules of different orders on different
-//! cells, so the step holds the error of the quadrature too. While errors fall fast, the smaller
-//! space's solution is returned, since only its error is known. Otherwise the larger's is.
 
 use std::time::Instant;
 
 use super::measure::jets;
 use super::newton::{Minimum, NITSCHE, Pass};
+use super::progress::Progress;
 use super::rule::Rule;
 use super::{Ritz, Trained, Unit};
 use crate::Result;
@@ -23,17 +19,8 @@ const ORDERS: [usize; MOST_DIMENSIONS] = [9, 4, 4];
 const CELLS: [f64; MOST_DIMENSIONS] = [64.0, 12.0, 5.0];
 /// The order at which new units are chosen.
 const ROUGH_ORDERS: [usize; MOST_DIMENSIONS] = [6, 4, 3];
-/// The order rises by one for each of these that the tolerance is below.
-const FINER: [f64; 3] = [2e-4, 2e-5, 2e-6];
 /// Each space has this share more functions than the one before.
 const GROWTH: f64 = 0.6;
-/// The error of a space over the step to the next.
-const SAFETY: f64 = 2.0;
-/// Errors fall slowly if a step is more than this share of the one before.
-const SLOW: f64 = 0.15;
-
-/// The functions are nearly dependent, so rounding leaves about this error.
-const ROUNDING: f64 = 2e-8;
 
 /// When to stop. Two spaces are always solved in.
 pub(crate) struct Limits {
@@ -86,25 +73,18 @@ impl Ritz {
             released: 0.0,
         };
         let (mut nitsche, mut work, mut last_energy) = (NITSCHE, 0.0, 0.0);
-        let finer = FINER.iter().filter(|&&own| limits.tolerance < own).count();
-        let by_parts = self.integrates_by_parts(landmarks);
-        let order = ORDERS[dim - 1] + finer - usize::from(by_parts);
-        let (mut last_step, mut left) = (f64::INFINITY, vec![0.0; count]);
+        let (by_parts, mut left) = (self.integrates_by_parts(landmarks), vec![0.0; count]);
+        let mut progress = Progress::new(ORDERS[dim - 1] - usize::from(by_parts), limits.tolerance);
+        let (own, order) = (gradings(layout, &space.units), progress.needed_order());
         let layers = match by_parts {
-            true => self.resolve(
-                layout,
-                &gradings(layout, &space.units),
-                network,
-                order,
-                limits.tolerance,
-            )?,
+            true => self.resolve(layout, &own, network, order, limits.tolerance)?,
             false => Vec::new(),
         };
-        for index in 0.. {
-            let start = Instant::now();
+        loop {
+            let (start, is_first) = (Instant::now(), progress.solved == 0);
             let gradings = gradings(layout, &space.units);
             let cells = [&gradings[..], &layers].concat();
-            let cubature = layout.rule(&cells, order + (index + 1) % 2);
+            let cubature = layout.rule(&cells, progress.next_order());
             let scales = |node: &Node| layout.scales(node, &gradings);
             let mut pass = Pass {
                 ritz: self,
@@ -114,13 +94,13 @@ impl Ritz {
                 work: 0.0,
             };
             let first = earlier
-                .filter(|_| index == 0 && !self.is_quadratic)
+                .filter(|_| is_first && !self.is_quadratic)
                 .map(|earlier| jets(earlier, problem.domain(), &pass.rule))
                 .transpose()?;
             let mut found = pass.minimise(&last, first, 0.03 * limits.tolerance)?;
             let [old, new, own] =
                 pass.jets([&last.coefficients, &found.coefficients, &space.network()]);
-            let new = pass.orient(&mut found, new, (index > 0).then_some(&old));
+            let new = pass.orient(&mut found, new, (!is_first).then_some(&old));
             let ((step, vanishes), from_network) = match eigenvalues {
                 [] => (pass.distance(&old, &new), pass.distance(&own, &new).0),
                 _ => (
@@ -128,32 +108,13 @@ impl Ritz {
                     self.norm.between(eigenvalues, &found.eigenvalues),
                 ),
             };
-            let (step, is_slow) = (step + found.unsettled, index > 1 && step > SLOW * last_step);
-            // The last solution's error, if the new units have taken only a share of it away.
-            let whole = match eigenvalues {
-                [] => step * (left.iter().sum::<f64>() / found.released).sqrt(),
-                _ => {
-                    let moved =
-                        last.eigenvalues.iter().zip(&left).map(|(value, left)| value + left);
-                    self.norm.between(&moved.collect::<Vec<_>>(), &last.eigenvalues)
-                }
-            };
+            let whole = self.whole_error(&last, &found, step, &left);
+            let estimate = progress.estimate(step, found.unsettled, whole);
             (nitsche, work) = (pass.nitsche, work + pass.work);
-            // The next pass costs about this much more.
-            let (larger, dearer) = ((1.0 + GROWTH) * space.len() as f64, (1.0 + GROWTH).powi(2));
-            let is_late = limits.deadline.is_some_and(|deadline| {
-                limits.team.any(Instant::now() + start.elapsed().mul_f64(1.5 * dearer) > deadline)
-            });
-            let is_spent = larger * count as f64 > limits.coefficients as f64
-                || work + dearer * pass.work > limits.work
-                || is_late;
-            let is_enough = (SAFETY * step).max(whole) <= limits.tolerance && !is_slow;
-            let keeps_smaller =
-                is_enough && !limits.keeps_larger || index > 1 && step > SAFETY * last_step;
-            // Steps that fall by q add up to q/(1 − q) of the last.
-            let rest = (step / (last_step - step).max(0.0)).clamp(1.0, SAFETY);
-            let error = (step * if is_slow { rest } else { SAFETY }).max(whole).max(ROUNDING);
-            if index > 0 && (error <= limits.tolerance || is_spent) {
+            let is_spent = limits.are_spent(count * space.len(), [work, pass.work], start);
+            if !is_first && (estimate.error <= limits.tolerance || is_spent) {
+                let keeps_smaller =
+                    estimate.smaller_will_do && !limits.keeps_larger || estimate.larger_is_worse;
                 let step = Matrix::from_fn(found.coefficients.rows(), space.len(), |k, j| {
                     found.coefficients[(k, j)] - last.coefficients.row(k).get(j).unwrap_or(&0.0)
                 });
@@ -167,8 +128,8 @@ impl Ritz {
                     solution: space.record(&kept.coefficients, true)?,
                     step: space.record(&step, false)?,
                     units: space.units[..last.coefficients.columns() - space.globals()].to_vec(),
-                    error,
-                    network_error: from_network + error,
+                    error: estimate.error,
+                    network_error: from_network + estimate.error,
                     energy: [energies[usize::from(!keeps_smaller)], doubt],
                     eigenvalue_errors,
                     eigenvalues: kept.eigenvalues.clone(),
@@ -185,10 +146,33 @@ impl Ritz {
             let more;
             (more, left) =
                 pass.best_units(&found, (GROWTH * space.len() as f64).max(40.0) as usize);
-            space.units.extend(more);
-            (last, last_step) = (found, step);
+            space.add(more);
+            last = found;
         }
-        unreachable!("the spaces outgrow any limit")
+    }
+
+    /// The error of the `last` solution, from the `step` to the one that was `found` and the energy
+    /// that the candidates had seen `left` in each function.
+    fn whole_error(&self, last: &Minimum, found: &Minimum, step: f64, left: &[f64]) -> f64 {
+        if last.eigenvalues.is_empty() {
+            return (step + found.unsettled) * (left.iter().sum::<f64>() / found.released).sqrt();
+        }
+        let moved = last.eigenvalues.iter().zip(left).map(|(value, left)| value + left);
+        self.norm.between(&moved.collect::<Vec<_>>(), &last.eigenvalues)
+    }
+}
+
+impl Limits {
+    /// Whether there is no room for the next space. The last had so many `coefficients`; its solve
+    /// began at `start`, and took the `latest` of all the `work`.
+    fn are_spent(&self, coefficients: usize, [work, latest]: [f64; 2], start: Instant) -> bool {
+        let dearer = (1.0 + GROWTH).powi(2);
+        let is_late = self.deadline.is_some_and(|deadline| {
+            self.team.any(Instant::now() + start.elapsed().mul_f64(1.5 * dearer) > deadline)
+        });
+        (1.0 + GROWTH) * coefficients as f64 > self.coefficients as f64
+            || work + dearer * latest > self.work
+            || is_late
     }
 }
 

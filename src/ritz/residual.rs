@@ -26,8 +26,9 @@ impl Pass<'_> {
             let first =
                 self.by_parts(chunk, found, &self.free_jets(&table, &found.coefficients)).first;
             (
-                table.integrate(count, |k, p, a| first[(p * count + k) * (1 + dim) + a], dim),
-                table.columns,
+                table
+                    .integrate([count, 1 + dim], &|k, p, a| first[(p * count + k) * (1 + dim) + a]),
+                table.columns.clone(),
             )
         };
         self.rule.sweep(local, |(own, columns)| {

@@ -5,15 +5,18 @@ use rayon::prelude::*;
 use crate::Problem;
 use crate::cubature::{Cubature, Node, Point};
 use crate::form::{Expansion, Measure};
+use crate::linear::Matrix;
 use crate::sampling::{BoundaryPoints, Sample};
 use crate::tape::{Columns, Interval};
 use crate::team::{Team, Wire};
 
-/// The rows of a chunk's table, which then stays in cache.
-const ROWS: usize = 512;
+/// The points of a chunk in a Gauss rule. Its table then stays in cache, and few units reach it.
+const POINTS: usize = 128;
+/// On random points a chunk has about this many entries for each function, in whole tiles of points.
+const ENTRIES: usize = 512;
 /// The chunks that are worked on at once. Their results are added up in order, so that the sum
 /// has the same bits on any number of threads.
-const AT_ONCE: usize = 32;
+const AT_ONCE: usize = 24;
 
 /// A cell counts as at least this share of its length deep. A larger weight on the boundary would
 /// drown the soft modes in rounding.
@@ -46,7 +49,7 @@ impl Rule {
         cubature: &Cubature,
         scales: &(dyn Fn(&Node) -> Point + Sync),
     ) -> Self {
-        let (dim, size) = (problem.dim(), ROWS / (1 + problem.dim()));
+        let dim = problem.dim();
         let flat = |nodes: &[Node], of: fn(&Node) -> &Point| {
             nodes.iter().flat_map(|node| &of(node)[..dim]).copied().collect::<Vec<_>>()
         };
@@ -69,8 +72,11 @@ impl Rule {
                 ..chunk
             }
         };
-        let mut chunks: Vec<_> =
-            cubature.interior.chunks(size).map(|nodes| chunk(Measure::Interior, nodes)).collect();
+        let mut chunks: Vec<_> = cubature
+            .interior
+            .par_chunks(POINTS)
+            .map(|nodes| chunk(Measure::Interior, nodes))
+            .collect();
         let edge = &cubature.boundary;
         let parts = problem.parts_of(&flat(edge, |node| &node.x), &flat(edge, |node| &node.normal));
         for part in 0..problem.conditions().len() {
@@ -80,8 +86,9 @@ impl Rule {
                 .filter(|(_, own)| **own == part)
                 .map(|(node, _)| *node)
                 .collect();
-            chunks
-                .extend(nodes.chunks(size / 2).map(|nodes| chunk(Measure::Boundary(part), nodes)));
+            chunks.par_extend(
+                nodes.par_chunks(POINTS / 2).map(|nodes| chunk(Measure::Boundary(part), nodes)),
+            );
         }
         Self { chunks, team: Team::default() }
     }
@@ -93,8 +100,11 @@ impl Rule {
         boundary: &[BoundaryPoints],
         thinness: f64,
     ) -> Self {
-        let (size, mut chunks, no_normals) =
-            ((ROWS / (1 + dim)).max(32), Vec::new(), vec![0.0; sample.points.len()]);
+        let (size, mut chunks, no_normals) = (
+            (ENTRIES / (1 + dim)).next_multiple_of(32),
+            Vec::new(),
+            vec![0.0; sample.points.len()],
+        );
         let parts = boundary.iter().enumerate().map(|(part, rule)| {
             (Measure::Boundary(part), [&rule.points, &rule.normals, &rule.weights])
         });
@@ -120,13 +130,14 @@ impl Rule {
     pub(super) fn sweep<T: Wire + Send>(
         &self,
         work: impl Fn(usize, &Chunk) -> T + Sync,
-        mut gather: impl FnMut(T),
+        mut gather: impl FnMut(T) + Send,
     ) {
-        let at_once = AT_ONCE.next_multiple_of(self.team.size());
+        let (at_once, mut results) = (AT_ONCE.next_multiple_of(self.team.size()), Vec::new());
         for (group, chunks) in self.chunks.chunks(at_once).enumerate() {
-            let results = self.team.share(chunks.len(), |k| work(group * at_once + k, &chunks[k]));
-            results.into_iter().for_each(&mut gather);
+            let next = || self.team.share(chunks.len(), |k| work(group * at_once + k, &chunks[k]));
+            (results, ()) = rayon::join(next, || results.into_iter().for_each(&mut gather));
         }
+        results.into_iter().for_each(gather);
     }
 
     pub(super) fn map<T: Send>(&self, work: impl Fn(usize, &Chunk) -> T + Sync) -> Vec<T> {
@@ -157,6 +168,14 @@ impl Chunk {
 
     pub(super) fn len(&self) -> usize {
         self.weights.len()
+    }
+
+    /// A row for each axis. The padding repeats the last point, so that every unit is finite there.
+    pub(super) fn coordinates(&self) -> Matrix {
+        let (dim, last) = (self.bounds.len(), self.len() - 1);
+        Matrix::from_fn(dim, self.len().next_multiple_of(8), |i, p| {
+            self.points[p.min(last) * dim + i]
+        })
     }
 
     /// The outputs of `expansion` at each point times its weight, for these `jets` and a Dirichlet

@@ -44,36 +44,33 @@ impl Ritz {
             let mut system = pass.system(&own, None, Terms::All);
             pass.pin(&mut system, &own);
             (0..system.gradient.len()).for_each(|i| system.hessian[(i, i)] *= 1.0 + RIDGE);
-            factors = factorise(&system.hessian);
+            factors = factorise(&|| system.hessian.clone());
             if factors.is_some() {
                 break;
             }
             pass.nitsche *= 10.0;
         }
         let Some(factors) = factors else { return Ok(None) };
+        // Only the Hessian, and a gradient without the residual, need the functions' derivatives.
+        let values = space.values_only()?;
         let gradient = |_, chunk: &Chunk| {
-            let (table, expansion) = (space.tabulate(chunk), self.term(chunk.measure));
+            let table = if residual.is_some() { &values } else { &space }.tabulate(chunk);
             let gradient = match residual {
                 Some(residual) => {
                     let factors = residual(chunk.measure, &chunk.points, &chunk.normals);
-                    table.integrate(
-                        count,
-                        |k, p, a| {
-                            if a == 0 { chunk.weights[p] * factors[p * count + k] } else { 0.0 }
-                        },
-                        dim,
-                    )
+                    table
+                        .integrate([count, 1], &|k, p, _| chunk.weights[p] * factors[p * count + k])
                 }
                 None => {
+                    let expansion = self.term(chunk.measure);
                     let rows = chunk.expand(expansion, &pass.free_jets(&table, &own), pass.nitsche);
-                    table.integrate(
-                        count,
-                        |k, p, a| rows[p * expansion.function.outputs() + 1 + k * (1 + dim) + a],
-                        dim,
-                    )
+                    let outputs = expansion.function.outputs();
+                    table.integrate([count, 1 + dim], &|k, p, a| {
+                        rows[p * outputs + 1 + k * (1 + dim) + a]
+                    })
                 }
             };
-            (table.columns, gradient)
+            (table.columns.clone(), gradient)
         };
         let step = |rule: &Rule| {
             let mut load = vec![0.0; count * space.len()];
@@ -90,6 +87,7 @@ impl Ritz {
                 from * own[(k, j)] + 0.5 * (steps[0][(k, j)] + side * steps[1][(k, j)])
             })
         };
+        pass.space = &values;
         let [u, mean, noise]: [Jets; 3] =
             pass.jets([&own, &combined(1.0, 1.0), &combined(-1.0, 1.0)]);
         // δ₁δ₂ = (½(δ₁ + δ₂))² − (½(δ₁ − δ₂))². A tenth of the noise is kept, as its uncertainty.

@@ -2,9 +2,11 @@
 //!
 //! They are close to Gaussians, and so approximate to high order, but vanish beyond their reach.
 
+use fearless_simd::f64x8;
+use fearless_simd::prelude::*;
+
 use crate::Problem;
-use crate::cubature::{Grading, MOST_DIMENSIONS};
-use crate::linear::Matrix;
+use crate::cubature::Grading;
 use crate::tape::{Expr, Interval, Layer};
 
 /// On a lattice, the reach in units of the spacing. A constant is then matched to 1e-5.
@@ -30,43 +32,20 @@ pub(super) fn periods(problem: &Problem) -> Vec<f64> {
     (0..problem.dim()).map(period).collect()
 }
 
-/// The shortest way that is equal to `offset`, but for whole periods.
+/// Multiplies a `row` of a [`Table`](super::table::Table) by the row that `shape` begins with.
 #[inline(always)]
-pub(super) fn wrapped(offset: f64, period: f64) -> f64 {
-    if 2.0 * offset.abs() > period { offset - period.copysign(offset) } else { offset }
-}
-
-/// The profile and its derivative by |y|².
-#[inline(always)]
-pub(super) fn profile(square: f64) -> [f64; 2] {
-    let t = if square < 1.0 { 1.0 - square } else { 0.0 };
-    let (second, fourth) = (t * t, t * t * (t * t));
-    [fourth * fourth, -8.0 * fourth * second * t]
-}
-
-/// A unit's centre and sharpness along each axis, kept where a long list of them is read fast.
-#[derive(Clone, Copy)]
-pub(super) struct Extent([[f64; 2]; MOST_DIMENSIONS]);
-
-impl Extent {
-    /// The places of those in a list that reach into the `bounds`.
-    pub(super) fn meeting(
-        list: impl Iterator<Item = Self>,
-        bounds: &[Interval],
-        periods: &[f64],
-    ) -> Vec<usize> {
-        let side = |i: usize| {
-            bounds.get(i).map_or([0.0, 0.0, f64::INFINITY], |side| {
-                [side.middle(), 0.5 * side.width(), periods[i]]
-            })
-        };
-        let sides: [_; MOST_DIMENSIONS] = std::array::from_fn(side);
-        let square = |([centre, sharpness], [middle, half, period]): ([f64; 2], [f64; 3])| {
-            ((wrapped(middle - centre, period).abs() - half).max(0.0) * sharpness).powi(2)
-        };
-        let meets =
-            |(_, own): &(usize, Self)| own.0.into_iter().zip(sides).map(square).sum::<f64>() < 1.0;
-        list.enumerate().filter(meets).map(|(place, _)| place).collect()
+pub(super) fn times_shape<S: Simd>(simd: S, row: &mut [f64], shape: &[f64], width: usize) {
+    let (shape, row, lines) = (shape.as_chunks::<8>().0, row.as_chunks_mut::<8>().0, width / 8);
+    for line in 0..lines {
+        let (value, factor) =
+            (f64x8::from_slice(simd, &row[line]), f64x8::from_slice(simd, &shape[line]));
+        (value * factor).store_slice(&mut row[line]);
+        let mut at = line + lines;
+        while at < row.len() {
+            let other = value * f64x8::from_slice(simd, &shape[at]);
+            f64x8::from_slice(simd, &row[at]).mul_add(factor, other).store_slice(&mut row[at]);
+            at += lines;
+        }
     }
 }
 
@@ -75,38 +54,6 @@ impl Unit {
     pub(crate) fn fits(&self, dim: usize) -> bool {
         [self.centre.len(), self.sharpness.len()] == [dim; 2]
             && self.sharpness.iter().all(|&own| own >= 0.0)
-    }
-
-    pub(super) fn extent(&self) -> Extent {
-        Extent(std::array::from_fn(|i| {
-            [&self.centre, &self.sharpness].map(|own| own.get(i).copied().unwrap_or(0.0))
-        }))
-    }
-
-    /// Fills `jet` with the profile and its gradient at the points whose coordinates are the rows
-    /// of `x`. `slopes` is scratch.
-    #[inline(always)]
-    pub(super) fn tabulate(
-        &self,
-        x: &Matrix,
-        periods: &[f64],
-        jet: &mut Matrix,
-        slopes: &mut [f64],
-    ) {
-        slopes.fill(0.0);
-        for (i, &period) in periods.iter().enumerate() {
-            let (centre, sharpness) = (self.centre[i], self.sharpness[i]);
-            for ((square, out), x) in slopes.iter_mut().zip(jet.row_mut(1 + i)).zip(x.row(i)) {
-                let y = wrapped(x - centre, period) * sharpness;
-                (*square, *out) = (*square + y * y, 2.0 * y * sharpness);
-            }
-        }
-        for (value, slope) in jet.row_mut(0).iter_mut().zip(&mut *slopes) {
-            [*value, *slope] = profile(*slope);
-        }
-        for i in 1..jet.rows() {
-            jet.row_mut(i).iter_mut().zip(&*slopes).for_each(|(out, slope)| *out *= slope);
-        }
     }
 
     /// The cells that a Gauss rule needs for it.

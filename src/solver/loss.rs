@@ -17,7 +17,10 @@ use super::fields::{Fields, Variation};
 use super::setup::Setup;
 use super::{Batch, Settings};
 use crate::Result;
-use crate::tape::{Columns, Expr, Function, Program, Sums, backpropagate};
+use crate::tape::{
+    Columns, Expr, Function, Program, Sums, backpropagate, backpropagate_after_gradient,
+    follows_sweep,
+};
 use crate::team::Team;
 
 /// The programs for one way of weighting the control variate.
@@ -145,7 +148,14 @@ fn descend(setup: &Setup, [u, slopes]: [&[Expr]; 2], variation: &Variation, weig
     let seeds = values
         .chain(slopes)
         .map(|(field, factor, k)| (field, factor * (weight * units[k].recip())));
-    backpropagate(&seeds.collect::<Vec<_>>());
+    match seeds.filter(|seed| !seed.1.is_zero()).collect::<Vec<_>>()[..] {
+        [(field, adjoint)]
+            if u.len() == 1 && !variation.on_value[0].is_zero() && follows_sweep(adjoint) =>
+        {
+            backpropagate_after_gradient(field, adjoint, setup.ansatz.constants.scales[0]);
+        }
+        ref seeds => backpropagate(seeds),
+    }
 }
 
 /// The three forms of the loss: without the control variate, with all of it, and with a share.

@@ -63,13 +63,32 @@ pub(crate) fn reverse(seeds: &[(Expr, Expr)], variables: &[Expr]) -> Vec<Expr> {
 /// The adjoints of `nodes`, by a sweep that passes through these alone.
 pub(super) fn adjoints(seeds: &[(Expr, Expr)], nodes: &[Expr]) -> Vec<Expr> {
     let active = nodes.iter().filter_map(|&x| id(x)).collect();
-    let adjoints = sweep(seeds, &active, &HashSet::new(), |_, _, _| {});
+    let adjoints = sweep(seeds, &active, &HashSet::new(), &|_, _, _| {});
     nodes.iter().map(|&x| look_up(&adjoints, x)).collect()
 }
 
 /// Records the gradient of Σ adjoint·output, with the adjoints held fixed, by every dense layer's
 /// parameters. A program collects it as it runs.
 pub(crate) fn backpropagate(seeds: &[(Expr, Expr)]) {
+    backpropagate_times(seeds, 1.0.into());
+}
+
+/// The same for adjoint·y alone, where the adjoint was computed from [`gradient_in_units`] of y in
+/// this `unit`. At each point the two sweeps differ by one factor, so that sweep serves again.
+pub(crate) fn backpropagate_after_gradient(y: Expr, adjoint: Expr, unit: f64) {
+    backpropagate_times(&[(y, unit.recip().into())], (adjoint * unit).narrow());
+}
+
+/// Whether `y` was computed from a reverse sweep through a dense layer.
+pub(crate) fn follows_sweep(y: Expr) -> bool {
+    let roots: Vec<_> = id(y).into_iter().collect();
+    with_nodes(|nodes| {
+        let all = ancestors(nodes, &roots, |_| false);
+        all.into_iter().any(|at| matches!(nodes[at].op, Op::Transposed(_)))
+    })
+}
+
+fn backpropagate_times(seeds: &[(Expr, Expr)], factor: Expr) {
     let outputs: Vec<_> = seeds.iter().filter_map(|&(y, _)| id(y)).collect();
     let trained = with_nodes(|nodes| {
         let mut trained = HashSet::new();
@@ -81,9 +100,9 @@ pub(crate) fn backpropagate(seeds: &[(Expr, Expr)]) {
         }
         trained
     });
-    sweep(seeds, &trained, &HashSet::new(), |op, arguments, adjoint| match *op {
-        Op::Dense { layer, bias } => layer.accumulate(arguments[0], adjoint, bias),
-        Op::Transposed(layer) => layer.accumulate(adjoint, arguments[0], false),
+    sweep(seeds, &trained, &HashSet::new(), &|op, arguments, adjoint| match *op {
+        Op::Dense { layer, bias } => layer.accumulate(arguments[0], adjoint * factor, bias),
+        Op::Transposed(layer) => layer.accumulate(adjoint * factor, arguments[0], false),
         _ => {}
     });
 }
@@ -213,7 +232,7 @@ fn between(variables: &HashSet<Id>, outputs: &[Expr]) -> Vec<Id> {
 fn sweep_to(seeds: &[(Expr, Expr)], variables: &[Expr]) -> ByNode {
     let variables = variables.iter().filter_map(|&x| variable_id(x)).collect();
     let outputs: Vec<_> = seeds.iter().map(|&(y, _)| y).collect();
-    sweep(seeds, &between(&variables, &outputs).into_iter().collect(), &variables, |_, _, _| {})
+    sweep(seeds, &between(&variables, &outputs).into_iter().collect(), &variables, &|_, _, _| {})
 }
 
 /// Carries adjoints back through the `active` nodes as far as the `ends`, and shows each
@@ -222,7 +241,7 @@ fn sweep(
     seeds: &[(Expr, Expr)],
     active: &HashSet<Id>,
     ends: &HashSet<Id>,
-    visit: impl Fn(&Op, &[Expr], Expr),
+    visit: &dyn Fn(&Op, &[Expr], Expr),
 ) -> ByNode {
     let active_id = |x: Expr| id(x).filter(|at| active.contains(at));
     let mut pending = BTreeMap::<Id, Shares>::new();

@@ -46,12 +46,17 @@ impl Function {
     /// If the body uses an expression from another recording or an index past the end, needs the
     /// derivative of a plain closure, or records more than a million operations.
     pub fn new<R: Into<Vector>>(inputs: usize, body: impl FnOnce(&Vector) -> R) -> Result<Self> {
+        // Boxed, so that the rest is compiled once and not for every closure.
+        Self::of_boxed(inputs, Box::new(|x| body(x).into()))
+    }
+
+    fn of_boxed(inputs: usize, body: Box<dyn FnOnce(&Vector) -> Vector + '_>) -> Result<Self> {
         if inputs > MOST_INPUTS {
             return Err(Error::Limit { what: "inputs of one function", limit: MOST_INPUTS });
         }
         let (nodes, outputs) = record(|| {
             let x = (0..inputs).map(|i| push(Op::Input(i), &[], 1, Kind::Data)).collect();
-            body(&x).into().to_vec()
+            body(&x).to_vec()
         })?;
         let (nodes, outputs) = prune(&nodes, &outputs);
         if nodes.iter().any(|node| node.op == Op::Unknown) {

@@ -35,7 +35,8 @@ mod vector;
 pub(crate) use block::Layer;
 pub(crate) use contour::{Contour, Event};
 pub(crate) use derivative::{
-    backpropagate, forward, gradient_in_units, reverse, second_derivative,
+    backpropagate, backpropagate_after_gradient, follows_sweep, forward, gradient_in_units,
+    reverse, second_derivative,
 };
 pub use derivative::{diff, grad, laplacian};
 pub use expr::Expr;

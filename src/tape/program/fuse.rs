@@ -41,6 +41,9 @@ pub(super) enum Action {
     /// A second argument, if any, is added to the product.
     Dense {
         layer: Layer,
+        /// The first argument has the layer's inputs from this one on, and every so many. The
+        /// others are 0.
+        inputs: [usize; 2],
         bias: bool,
         transposed: bool,
     },
@@ -62,9 +65,11 @@ pub(super) fn instructions(function: &Function, precision: Precision) -> Vec<Ins
         match node.op {
             Op::Binary(Binary::Add) => fusion.add(id),
             Op::Sum => fusion.dot(id),
+            Op::Dense { .. } => fusion.skip_zeros(id),
             _ => {}
         }
     }
+    (0..nodes.len()).for_each(|id| fusion.through_tanh(id));
     fusion.share_sin_cos();
     fusion.code
 }
@@ -82,8 +87,12 @@ fn translate(node: &Node, precision: Precision) -> Instruction {
         Op::Rows(start) => Action::View(start),
         Op::Stack => Action::Stack,
         Op::Sum => Action::Dot,
-        Op::Dense { layer, bias } => Action::Dense { layer, bias, transposed: false },
-        Op::Transposed(layer) => Action::Dense { layer, bias: false, transposed: true },
+        Op::Dense { layer, bias } => {
+            Action::Dense { layer, inputs: [0, 1], bias, transposed: false }
+        }
+        Op::Transposed(layer) => {
+            Action::Dense { layer, inputs: [0, 1], bias: false, transposed: true }
+        }
         Op::Accumulate { layer, bias } => Action::Accumulate { layer, bias },
         Op::Grid(grid) => Action::Closure(Closure(std::sync::Arc::new(move |x| grid.value(x)))),
         Op::Closure(closure) => Action::Closure(closure),
@@ -107,6 +116,7 @@ impl Fusion {
             let action = match action {
                 _ if self.uses[product] > 1 || self.code[product].rows != rows => continue,
                 Action::Lanewise(Lanewise::Mul) => Action::Lanewise(Lanewise::MulAdd),
+                Action::Lanewise(Lanewise::Chain) => Action::Lanewise(Lanewise::ChainAdd),
                 Action::Dense { bias: false, .. }
                     if arguments.len() == 1 && self.code[other].rows == rows =>
                 {
@@ -117,6 +127,45 @@ impl Fusion {
             self.code[id].arguments = [self.absorb(product), vec![other]].concat();
             self.code[id].action = action;
             return;
+        }
+    }
+
+    /// A tangent moves few of a network's inputs, and the first layer need not read the rest.
+    fn skip_zeros(&mut self, id: Id) {
+        let cast = self.code[id].arguments[0];
+        let (Action::Cast | Action::View(0)) = self.code[cast].action else { return };
+        let stack = self.code[cast].arguments[0];
+        let Instruction { action: Action::Stack, arguments: parts, rows, .. } = &self.code[stack]
+        else {
+            return;
+        };
+        if [self.uses[cast], self.uses[stack], *rows, self.code[cast].rows]
+            != [1, 1, parts.len(), parts.len()]
+        {
+            return;
+        }
+        let moved: Vec<_> =
+            (0..*rows).filter(|&k| self.code[parts[k]].action != Action::Constant(0.0)).collect();
+        let (Some(&first), Some(&last)) = (moved.first(), moved.last()) else { return };
+        let divides = |step: &usize| moved.iter().all(|k| (k - first).is_multiple_of(*step));
+        let step = (1..=last - first).rev().find(divides).unwrap_or(1);
+        let kept: Vec<_> = parts[first..=last].iter().step_by(step).copied().collect();
+        (self.code[cast].rows, self.code[stack].rows) = (kept.len(), kept.len());
+        self.code[stack].arguments = kept;
+        if let Action::Dense { inputs, .. } = &mut self.code[id].action {
+            *inputs = [first, step];
+        }
+    }
+
+    /// a(1 − b²) needs no buffer for its second factor.
+    fn through_tanh(&mut self, id: Id) {
+        if let (Action::Lanewise(Lanewise::Mul), &[a, slope]) =
+            (&self.code[id].action, &self.code[id].arguments[..])
+            && self.code[slope].action == Action::Lanewise(Lanewise::OneMinusSquare)
+            && self.uses[slope] == 1
+        {
+            self.code[id].arguments = [vec![a], self.absorb(slope)].concat();
+            self.code[id].action = Action::Lanewise(Lanewise::MulOneMinusSquare);
         }
     }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::fuse::Action;
 use super::plan::Step;
-use super::{Columns, Precision, Program};
+use super::{Columns, LINE, Precision, Program};
 use crate::kernel::{self, Aligned, Real, Start, Strided};
 use crate::tape::Layer;
 use crate::team::Wire;
@@ -33,12 +33,8 @@ impl Wire for Gradient {
     }
 
     fn take(bytes: &mut &[u8]) -> Option<Self> {
-        fn aligned<T: Real>(numbers: Vec<T>) -> Aligned<T> {
-            let mut own = Aligned::zeros(numbers.len());
-            own.copy_from_slice(&numbers);
-            own
-        }
-        Some(Self { single: aligned(Wire::take(bytes)?), double: aligned(Wire::take(bytes)?) })
+        let (single, double): (Vec<_>, Vec<_>) = Wire::take(bytes)?;
+        Some(Self { single: Aligned::copied(&single), double: Aligned::copied(&double) })
     }
 }
 
@@ -70,11 +66,18 @@ impl<'a> Job<'a> {
         Self { program, inputs: inputs.collect(), parameters, rounded, tile: program.tile }
     }
 
+    /// The same with tiles that leave few lanes idle on so many `points`. A value does not depend on
+    /// its tile, though a sum does.
+    pub(super) fn fitted_to(self, points: usize) -> Self {
+        let tile = points.max(1).div_ceil(points.max(1).div_ceil(self.tile));
+        Self { tile: tile.next_multiple_of(LINE), ..self }
+    }
+
     /// Shows `emit` each tile: the places of its points in the chunk, and the `f64` arena.
     pub(super) fn run(
         &self,
         points: Range<usize>,
-        mut emit: impl FnMut(Range<usize>, &[f64]),
+        emit: &mut dyn FnMut(Range<usize>, &[f64]),
     ) -> Gradient {
         let (Program { plan, precision, level, .. }, tile) = (self.program, &self.tile);
         let trains = plan.steps.iter().any(|step| matches!(step.action, Action::Accumulate { .. }));
@@ -138,7 +141,7 @@ impl<'a> Job<'a> {
         match step.action {
             Action::Dot => kernel::dot(level, out, &few[..count]),
             Action::Sin3 => kernel::sin3(level, out, few[0]),
-            Action::Dense { layer, bias, transposed } => {
+            Action::Dense { layer, inputs: [first, every], bias, transposed } => {
                 let start = match bias {
                     true => Start::Bias(&parameters[layer.bias()]),
                     false if count == 2 => Start::Matrix(few[1]),
@@ -147,14 +150,21 @@ impl<'a> Job<'a> {
                 let (data, Layer { inputs, outputs, .. }) = (&parameters[layer.range()], layer);
                 let (weights, shape) = match transposed {
                     true => (Strided { data, down: outputs, across: 1 }, [inputs, outputs, tile]),
-                    false => (Strided { data, down: 1, across: outputs }, [outputs, inputs, tile]),
+                    false => (
+                        Strided {
+                            data: &data[first * outputs..],
+                            down: 1,
+                            across: every * outputs,
+                        },
+                        [outputs, step.arguments[0].len(), tile],
+                    ),
                 };
                 kernel::product(level, out, start, weights, few[0], shape);
             }
             Action::Accumulate { layer, bias } => {
                 let (k, n) = (live.len(), self.program.stride(layer));
                 let z = memory.transposed.scratch(tile * n);
-                kernel::transpose(level, z, few[1], tile);
+                kernel::transpose(level, (z, n), (few[1], tile), [layer.outputs, k]);
                 let layers = &self.program.layers;
                 let start = layers[layers.partition_point(|other| other.0 < layer)].1;
                 let (weights, biases) = gradient[start..].split_at_mut(layer.inputs * n);

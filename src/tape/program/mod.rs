@@ -57,6 +57,8 @@ pub(crate) struct Program {
 
 /// The tile sizes, in order of preference. The smallest is two of the longest vectors.
 const TILES: [usize; 3] = [128, 64, 32];
+/// What it costs to start a step, in multiplications.
+const START: usize = 400;
 /// A tile is a multiple of this many points, which is a line of `f32`.
 const LINE: usize = 16;
 /// The values at up to this many points are not worth a second thread.
@@ -73,7 +75,11 @@ impl Program {
         let plan = Plan::new(&fuse::instructions(function, precision), function.output_ids());
         // An output is written once and not read again, so it need not stay in cache.
         let bytes = 4 * plan.single_rows + 8 * plan.double_rows.saturating_sub(plan.outputs.len());
-        let fits = |tile: &usize| tile * bytes <= level.tile_bytes();
+        // Many short steps lose more by starting often than by outgrowing the cache: if in tiles of
+        // half the size the starts would add a sixteenth to the work.
+        let is_short = |tile: usize| 16 * START * plan.starts > tile / 2 * plan.cost;
+        let room = |tile: usize| level.tile_bytes() * if is_short(tile) { 3 } else { 1 };
+        let fits = |&tile: &usize| tile * bytes <= room(tile);
         let tile = TILES.into_iter().find(fits).unwrap_or(TILES[2]);
         let mut program =
             Self { plan, precision, level, tile, layers: Vec::new(), gradient_length: 0 };
@@ -89,12 +95,9 @@ impl Program {
         let width = self.plan.outputs.len();
         let mut values = vec![0.0; count * width];
         let (rounded, chunk) = (self.round(parameters), count.div_ceil(MOST_CHUNKS).max(SHORTEST));
-        let mut job = Job::new(self, inputs, parameters, &rounded);
-        // A value does not depend on its tile, so the tiles are cut to leave few lanes idle.
-        let points = chunk.min(count).max(1);
-        job.tile = points.div_ceil(points.div_ceil(self.tile)).next_multiple_of(LINE);
+        let job = Job::new(self, inputs, parameters, &rounded).fitted_to(chunk.min(count));
         values.par_chunks_mut(chunk * width.max(1)).enumerate().for_each(|(index, values)| {
-            job.run(index * chunk..index * chunk + values.len() / width, |live, arena| {
+            job.run(index * chunk..index * chunk + values.len() / width, &mut |live, arena| {
                 // A line of each point's outputs at a time, or every write would miss the cache.
                 for (group, rows) in self.plan.outputs.chunks(LINE).enumerate() {
                     for (lane, point) in live.clone().enumerate() {
@@ -105,6 +108,24 @@ impl Program {
             });
         });
         values
+    }
+
+    /// The same on one thread, output by output: `each` is shown an output's number, the first of some
+    /// points, and its values there.
+    pub(crate) fn rows(
+        &self,
+        count: usize,
+        inputs: &[Columns],
+        parameters: &[f64],
+        each: &mut dyn FnMut(usize, usize, &[f64]),
+    ) {
+        let rounded = self.round(parameters);
+        let job = Job::new(self, inputs, parameters, &rounded).fitted_to(count);
+        job.run(0..count, &mut |live, arena| {
+            for (output, row) in self.plan.outputs.iter().enumerate() {
+                each(output, live.start, &arena[row * job.tile..][..live.len()]);
+            }
+        });
     }
 
     /// The sums over `count` points.
@@ -148,7 +169,7 @@ impl Program {
     fn sum_tree(&self, job: &Job, points: Range<usize>, chunk: usize) -> Partial {
         let Some([first, second]) = halves(&points, chunk) else {
             let mut sums = vec![0.0; self.plan.outputs.len()];
-            let gradient = job.run(points, |live, arena| {
+            let gradient = job.run(points, &mut |live, arena| {
                 for (sum, row) in sums.iter_mut().zip(&self.plan.outputs) {
                     *sum += arena[row * job.tile..][..live.len()].iter().sum::<f64>();
                 }

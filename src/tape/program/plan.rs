@@ -27,6 +27,8 @@ pub(super) struct Plan {
     pub double_rows: usize,
     /// About how many multiplications one point costs.
     pub cost: usize,
+    /// The steps, with each link of a chain as one.
+    pub starts: usize,
 }
 
 impl Plan {
@@ -67,6 +69,7 @@ impl Plan {
         }
         plan.outputs = outputs.iter().map(|&id| rows_of(id, &starts).start).collect();
         plan.cost = plan.steps.iter().map(Step::cost).sum();
+        plan.starts = plan.steps.len();
         plan.steps = chained(plan.steps);
         plan
     }
