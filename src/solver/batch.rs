@@ -14,10 +14,12 @@ pub(super) struct Batch {
 }
 
 impl Solver {
-    /// The batch that belongs to `seed`, with points on the `wanted` parts of the boundary.
-    pub(super) fn batch(&self, seed: u64, wanted: &[bool]) -> Batch {
+    /// The batch for this `step` that belongs to `seed`, with points on the `wanted` parts of the boundary.
+    pub(super) fn batch(&self, step: usize, seed: u64, wanted: &[bool]) -> Batch {
         let (setup, sequence) = (&self.engine.setup, self.settings.sequence);
-        let (count, dim) = (setup.sizes.batch, setup.problem.dim());
+        let (dim, is_early) = (setup.problem.dim(), step < setup.sizes.early_steps);
+        let [count, boundary_count] = [setup.sizes.batch, setup.sizes.boundary_batch]
+            .map(|size| if is_early { size / 2 } else { size });
         let mut interior = match self.training_set() {
             Some(set) => subset(set, dim, count, seed),
             None => self.state.density.draw(count, sequence, seed),
@@ -25,7 +27,7 @@ impl Solver {
         if self.settings.plain_mean && self.state.density.flows().len() == 0 {
             interior.weights.iter_mut().for_each(|weight| *weight /= setup.volume);
         }
-        let (count, seed) = (setup.sizes.boundary_batch, substream(seed, u64::MAX));
+        let (count, seed) = (boundary_count, substream(seed, u64::MAX));
         let foci = &setup.ansatz.constants.boundary_foci;
         Batch {
             interior,

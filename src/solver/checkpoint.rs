@@ -87,7 +87,7 @@ impl Solver {
 
     /// Before the first step there are no moments; after it, those that a step sums.
     fn fits_moments(&self, state: &State) -> bool {
-        let batch = self.batch(0, &self.engine.losses.at(0.0).wanted());
+        let batch = self.batch(self.state.step, 0, &self.engine.losses.at(0.0).wanted());
         let summed = self.gradient(&batch, 0.0).outputs.len() - 1;
         state.moments.len() == if state.step == 0 { 0 } else { summed }
     }

@@ -125,7 +125,7 @@ impl Direct {
         let u = solver.run(|_| ControlFlow::Continue(()))?;
         let of_round = solver.rounds().iter().flat_map(|round| &round.verdict.warnings);
         Ok(Solved {
-            u: Trained { function: u.function().clone(), parameters: u.parameters().to_vec() },
+            u: u.trained(),
             units: u.detail().units.clone(),
             error: u.verdict().estimated_error,
             doubts: self.landmarks.doubts.iter().chain(of_round).cloned().collect(),

@@ -197,6 +197,8 @@ pub(super) struct Sizes {
     pub blocks: usize,
     pub batch: usize,
     pub boundary_batch: usize,
+    /// So many steps take half of those points. Early progress is limited by the steps, not the noise.
+    pub early_steps: usize,
     pub flow: FlowShape,
     /// The steps of the first round. In space, the end of a round costs as much as thousands.
     pub first_round: usize,
@@ -224,12 +226,14 @@ impl Sizes {
         // A tighter tolerance buys more work.
         let effort =
             settings.tolerance.map_or(1.0, |asked| (tolerance / asked).sqrt().clamp(1.0, 5.0));
+        let is_automatic = settings.batch.or(settings.boundary_batch).is_none();
         let flow = FlowShape::default().layers(4).width(if dim <= 3 { 16 } else { 32 }).cells(6);
         Self {
             width: settings.width.unwrap_or(usize::max(width, 4 * components)),
             blocks: settings.blocks.unwrap_or(blocks),
             batch: settings.batch.unwrap_or(batch),
             boundary_batch: settings.boundary_batch.unwrap_or(boundary_batch),
+            early_steps: if is_automatic && (4..=32).contains(&dim) { 2600 } else { 0 },
             flow: settings.flow.unwrap_or(flow.precision(settings.precision)),
             first_round: if dim == 3 { 1000 } else { 200 },
             tolerance: settings.tolerance.unwrap_or(tolerance),

@@ -76,13 +76,17 @@ impl Setup {
 
     /// x ↦ the weight of the squared error, if the energy is weighted.
     pub(super) fn importance(&self) -> Result<Option<Function>> {
-        Ok(norm(&self.form, &self.ansatz.constants)?.importance)
+        importance(&self.form, &self.ansatz.constants)
     }
 }
 
 pub(super) fn form(problem: &Problem, constants: &Constants) -> Form {
     let slopes = constants.scales.iter().map(|scale| scale / survey::length(problem)).collect();
     Form::new(problem, constants.stiffness.clone(), slopes)
+}
+
+fn importance(form: &Form, constants: &Constants) -> Result<Option<Function>> {
+    constants.is_weighted.then(|| form.weight(constants.offsets[0])).transpose()
 }
 
 pub(super) fn norm(form: &Form, constants: &Constants) -> Result<Norm> {
@@ -95,7 +99,7 @@ pub(super) fn norm(form: &Form, constants: &Constants) -> Result<Norm> {
         false => 0.0,
     };
     Ok(Norm {
-        importance: constants.is_weighted.then(|| form.weight(constants.offsets[0])).transpose()?,
+        importance: importance(form, constants)?,
         floors: (0..count).map(|k| (0..count).map(|l| floor(k, l)).collect()).collect(),
         least_eigenvalue: constants.stiffness[0] / survey::length(form.problem()).powi(2),
     })

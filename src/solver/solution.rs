@@ -97,6 +97,13 @@ impl Solution {
         &self.names
     }
 
+    pub(crate) fn trained(&self) -> crate::ritz::Trained {
+        crate::ritz::Trained {
+            function: self.function().clone(),
+            parameters: self.parameters().to_vec(),
+        }
+    }
+
     pub(crate) fn function(&self) -> &Function {
         self.evaluator.function()
     }

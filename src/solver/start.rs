@@ -66,7 +66,7 @@ impl Solver {
         }
     }
 
-    /// The one whose estimated error is least after a short round.
+    /// The one whose estimated error is least after a short round. It keeps what that has taught it.
     fn best_of(mut candidates: Vec<Self>) -> Self {
         let steps = candidates[0].planned_steps();
         if candidates.len() == 1
@@ -75,15 +75,18 @@ impl Solver {
         {
             return candidates.swap_remove(0);
         }
-        let error = |mut trial: Self| {
+        let trial = |candidate: &mut Self| {
+            let mut trial = candidate.clone();
             trial.state.lengths = vec![(steps / TRIAL_SHARE).clamp(200, 400)];
             while !trial.is_finished() {
                 trial.advance().ok()?;
             }
+            candidate.last_finite.clone_from(&trial.state.parameters);
+            candidate.state.parameters = trial.state.parameters;
             Some(trial.state.rounds[0].verdict.estimated_error)
         };
         let errors: Vec<_> =
-            candidates.iter().map(|own| error(own.clone()).unwrap_or(f64::INFINITY)).collect();
+            candidates.iter_mut().map(|own| trial(own).unwrap_or(f64::INFINITY)).collect();
         candidates.swap_remove(
             (0..errors.len()).fold(0, |best, k| if errors[k] < errors[best] { k } else { best }),
         )

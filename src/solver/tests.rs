@@ -54,7 +54,7 @@ fn randomized(problem: &Problem, settings: &Settings) -> (Solver, Batch) {
     let mut solver = Solver::new(problem, settings).unwrap();
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
     solver.state.parameters.fill_with(|| rng.random_range(-0.6..0.6));
-    let batch = solver.batch(2, &vec![true; problem.conditions().len()]);
+    let batch = solver.batch(0, 2, &vec![true; problem.conditions().len()]);
     (solver, batch)
 }
 

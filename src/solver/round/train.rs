@@ -26,7 +26,7 @@ impl Solver {
             }
             let (step, alpha) = (self.state.step, self.state.alpha);
             let wanted = self.engine.losses.at(alpha).wanted();
-            let draw = |step| self.batch(Stream::Batch.seed(&self.settings, step), &wanted);
+            let draw = |step| self.batch(step, Stream::Batch.seed(&self.settings, step), &wanted);
             let batch = next.unwrap_or_else(|| draw(step));
             let sums;
             (next, sums) = rayon::join(
@@ -99,7 +99,7 @@ impl Solver {
         let (seed, wanted) =
             (Stream::Variance.seed(&self.settings, self.state.step), losses.at(0.5).wanted());
         let trial = |index| {
-            let batch = self.batch(substream(seed, index), &wanted);
+            let batch = self.batch(self.state.step, substream(seed, index), &wanted);
             [0.0, 1.0]
                 .map(|alpha| self.state.descent.whiten(&self.gradient(&batch, alpha).gradient))
         };
