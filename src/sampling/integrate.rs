@@ -7,7 +7,7 @@ use super::{Density, Sequence, effective_size, substream};
 use crate::{Domain, Error, Fit, Flow, FlowShape, Precision, Result};
 
 /// The independent estimates whose spread gives the standard error.
-const REPLICATES: usize = 32;
+const REPLICATES: usize = 16;
 /// The flow's share of the final points. The uniform rest bounds every weight.
 const TRUST: f64 = 63.0 / 64.0;
 /// Where this share of uniform points is effective, a flow would cost more than it gains: its
@@ -32,8 +32,8 @@ pub fn integrate(f: impl Fn(&[f64]) -> f64 + Sync, domain: &Domain) -> Result<In
 
 /// How an integral is estimated.
 ///
-/// Half of the evaluations fit a flow to |f|, as [`Flow::fit_function`] does. The flow is then
-/// frozen, and the other half gives 32 independent estimates Σ f(xᵢ)/(N p(xᵢ)), each on its own
+/// Up to half of the evaluations fit a flow to |f|, as [`Flow::fit_function`] does. The flow is then
+/// frozen, and the rest give 16 independent estimates Σ f(xᵢ)/(N p(xᵢ)), each on its own
 /// scrambled Sobol points. No point that trained the flow enters them, so their mean is unbiased
 /// and their spread measures its error. A function that is even enough gets no flow, and nearly
 /// all of the evaluations go to the estimates.
@@ -41,15 +41,14 @@ pub fn integrate(f: impl Fn(&[f64]) -> f64 + Sync, domain: &Domain) -> Result<In
 #[must_use]
 pub struct Integrator {
     evaluations: usize,
-    shape: FlowShape,
+    shape: Option<FlowShape>,
     fit: Option<Fit>,
     seed: u64,
 }
 
 impl Default for Integrator {
     fn default() -> Self {
-        let shape = FlowShape::default().layers(8).cells(6);
-        Self { evaluations: 1_000_000, shape, fit: None, seed: 0 }
+        Self { evaluations: 1_000_000, shape: None, fit: None, seed: 0 }
     }
 }
 
@@ -59,7 +58,7 @@ impl Default for Integrator {
 pub struct Integral {
     /// Σ Wᵢ, where Wᵢ = f(xᵢ)/(N p(xᵢ)).
     pub estimate: f64,
-    /// The standard deviation of the estimate. The integral is within twice this about 95 times in
+    /// The standard deviation of the estimate. The integral is within twice this about 94 times in
     /// 100, unless f has mass that no point met.
     pub standard_error: f64,
     /// (Σ|Wᵢ|)²/ΣWᵢ², which is N if p ∝ |f|. Below a few hundred, do not trust the standard error.
@@ -79,15 +78,16 @@ impl Integrator {
         Self { evaluations, ..self }
     }
 
-    /// The flow's architecture. Default: that of [`FlowShape`], with 8 layers and 6 cells.
+    /// The flow's architecture. Default: 8 layers of 5 cells, with networks about as wide as the
+    /// dimension, but from 8 to 32.
     ///
     /// Its precision is that of the fit. The estimate's points and weights are always `f64`.
     pub fn shape(self, shape: FlowShape) -> Self {
-        Self { shape, ..self }
+        Self { shape: Some(shape), ..self }
     }
 
-    /// How the flow is fitted, apart from the seed. Default: that of [`Fit`], with 150 steps for
-    /// each dimension, but from 600 to 1500.
+    /// How the flow is fitted, apart from the seed. Default: that of [`Fit`], with batches of
+    /// 256, the rate 0.02, and 75 steps for each dimension, but from 300 to 1000.
     pub fn fit(self, fit: Fit) -> Self {
         Self { fit: Some(fit), ..self }
     }
@@ -104,15 +104,18 @@ impl Integrator {
     /// out of range.
     pub fn integrate(&self, f: impl Fn(&[f64]) -> f64 + Sync, domain: &Domain) -> Result<Integral> {
         Error::check_count("evaluations", self.evaluations, 4096..=1_000_000_000)?;
-        self.shape.check(domain.dim())?;
-        let fit = self.fit.unwrap_or(Fit::default().steps((150 * domain.dim()).clamp(600, 1500)));
+        let (dim, narrow) = (domain.dim(), FlowShape::default().layers(8).cells(5));
+        let shape = self.shape.unwrap_or(narrow.width((dim / 8 * 8).clamp(8, 32)));
+        shape.check(dim)?;
+        let quick = Fit::default().batch(256).learning_rate(0.02);
+        let fit = self.fit.unwrap_or(quick.steps((75 * dim).clamp(300, 1000)));
         fit.check()?;
         let integrand = Integrand::new(&f, domain);
-        let density = self.density(&integrand, fit)?;
+        let density = self.density(&integrand, shape, fit)?;
         self.estimate(&integrand, density)
     }
 
-    fn density(&self, integrand: &Integrand, fit: Fit) -> Result<Density> {
+    fn density(&self, integrand: &Integrand, shape: FlowShape, fit: Fit) -> Result<Density> {
         let (domain, seed) = (integrand.domain, substream(self.seed, 0));
         let uniform = Density::uniform(domain);
         let budget = (self.evaluations / 2).min(MOST_KEPT / domain.dim());
@@ -122,9 +125,9 @@ impl Integrator {
         }
         let flow = |shape| Flow::with_shape(domain.lower(), domain.upper(), shape, seed);
         let fit = fit.seed(substream(self.seed, 1));
-        let fitted = learn(flow(self.shape)?, integrand, budget - pilot.len(), &fit)?;
+        let fitted = learn(flow(shape)?, integrand, budget - pilot.len(), &fit)?;
         // Rounding in `f32` would bias every replicate alike, unseen by the standard error.
-        let mut exact = flow(self.shape.precision(Precision::F64))?;
+        let mut exact = flow(shape.precision(Precision::F64))?;
         exact.set_parameters(fitted.parameters())?;
         uniform.mix(&exact, TRUST)
     }
@@ -138,10 +141,9 @@ impl Integrator {
         for replicate in 0..replicates as u64 {
             let sample = density.draw(each, Sequence::Sobol, substream(seed, replicate));
             let terms = integrand.terms(&sample)?;
-            let shares = || terms.iter().map(|term| term / replicates as f64);
+            let own: f64 = terms.iter().map(|term| term.abs() / replicates as f64).sum();
             estimates.push(terms.iter().sum::<f64>());
-            size += shares().map(f64::abs).sum::<f64>();
-            norm = shares().fold(norm, f64::hypot);
+            (size, norm) = (size + own, norm.hypot(own / effective_size(&terms).sqrt()));
         }
         let (estimate, spread) = mean_and_error(&estimates);
         if !(size + spread).is_finite() {

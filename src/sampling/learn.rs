@@ -7,8 +7,9 @@ use rayon::prelude::*;
 use super::{Density, Sample, Sequence, adapt, effective_size, substream};
 use crate::{Domain, Error, Fit, Flow, Result};
 
-/// The most steps of a round that only has to lead the way.
-const SEARCH_STEPS: usize = 100;
+/// A round that only has to lead the way has this share of the steps, within these limits.
+const SEARCH_SHARE: usize = 8;
+const SEARCH_STEPS: [usize; 2] = [40, 100];
 /// The flow's share of the points of a refining round.
 const TRUST: f64 = 0.9;
 /// For each refining round: how many times its points and its steps go into what is left of the
@@ -39,10 +40,15 @@ impl Flow {
     pub fn fit_function(&mut self, f: impl Fn(&[f64]) -> f64 + Sync, fit: &Fit) -> Result<()> {
         fit.check()?;
         let region = Domain::cuboid(self.lower(), self.upper())?;
-        let budget = fit.steps.saturating_mul(fit.batch).max(1 << 16).min(MOST_KEPT / self.dim());
+        let budget = useful(fit).min(MOST_KEPT / self.dim());
         *self = learn(self.clone(), &Integrand::new(&f, &region), budget, fit)?;
         Ok(())
     }
+}
+
+/// The most evaluations that a `fit` has a use for: about one for each point that it visits.
+fn useful(fit: &Fit) -> usize {
+    fit.steps.saturating_mul(fit.batch).max(1 << 16)
 }
 
 /// The most coordinates that are held at once.
@@ -94,13 +100,15 @@ pub(super) fn learn(
         count if left() < count + budget / 2 => Ok(vec![0.0; count]),
         _ => Ok(integrand.values(points)?.into_iter().map(f64::abs).collect()),
     };
-    let search = fit.steps(fit.steps.min(SEARCH_STEPS));
+    let search = fit
+        .steps((fit.steps / SEARCH_SHARE).clamp(SEARCH_STEPS[0], SEARCH_STEPS[1]).min(fit.steps));
     adapt(&mut flow, &uniform, &size, [budget / 8, budget / 24], &search, &Default::default())?;
 
-    let mut pool = Sample::default();
+    let (mut pool, spared) = (Sample::default(), left().saturating_sub(useful(fit)));
     for (round, (points, steps)) in (0..).zip(ROUNDS) {
         let seed = substream(!fit.seed, round);
-        let sample = uniform.mix(&flow, TRUST)?.draw(left() / points, Sequence::Sobol, seed);
+        let sample =
+            uniform.mix(&flow, TRUST)?.draw((left() - spared) / points, Sequence::Sobol, seed);
         pool.weights.extend(by_merit(integrand.terms(&sample)?));
         pool.points.extend(sample.points);
         let fit = fit.steps(fit.steps.div_ceil(steps)).seed(seed);

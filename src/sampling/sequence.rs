@@ -1,5 +1,9 @@
 //! Points of the unit cube, as a pure function of a seed.
 
+use rayon::prelude::*;
+
+/// So few points are not worth a second thread.
+const SHORTEST: usize = 1024;
 /// The points and the dimensions that `sobol_burley` gives for one seed.
 const SOBOL_POINTS: usize = 1 << 16;
 const SOBOL_DIMS: usize = sobol_burley::NUM_DIMENSIONS as usize;
@@ -21,9 +25,8 @@ impl Sequence {
     /// The first `count` points in (0, 1)^`dim`, one a row.
     pub(crate) fn points(self, seed: u64, count: usize, dim: usize) -> Vec<f64> {
         let mut points = vec![0.0; count * dim];
-        for (index, point) in points.chunks_exact_mut(dim.max(1)).enumerate() {
-            self.point(seed, index, point);
-        }
+        let rows = points.par_chunks_exact_mut(dim.max(1)).with_min_len(SHORTEST);
+        rows.enumerate().for_each(|(index, point)| self.point(seed, index, point));
         points
     }
 
