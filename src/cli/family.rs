@@ -147,12 +147,15 @@ fn history(rounds: &[FamilyVerdict]) -> String {
 
 /// ‖u − u*‖/‖u*‖ over the domain and the ranges together, if the file has an exact solution.
 fn true_error(file: &ProblemFile, solution: &FamilySolution) -> Outcome<Option<f64>> {
+    if file.exact().is_none() {
+        return Ok(None);
+    }
     let parameters = solution.parameters();
     let draw = |domain: &Domain, count| Density::uniform(domain).sample(count, Sequence::Sobol, 1);
     let (shares, _) = draw(&Domain::cube(parameters.len(), 0.0, 1.0)?, COMPARED[0])?;
     let (points, _) = draw(solution.domain(), COMPARED[1])?;
     let [mut errors, mut norms] = [0; 2].map(|_| Array1::<f64>::zeros(solution.names().len()));
-    for row in shares.rows().into_iter().filter(|_| file.exact().is_some()) {
+    for row in shares.rows() {
         let values: Vec<_> =
             parameters.iter().zip(row).map(|(own, &share)| own.at(share)).collect();
         let Some(exact) = file.member(&values)?.exact().cloned() else { continue };

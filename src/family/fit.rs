@@ -184,8 +184,8 @@ impl<'a> Data<'a> {
         let (parameters, (squares, at)) = (self.solution.parameters(), &minima[0]);
         let (count, values, slopes) =
             (self.measured.len(), parameter::values(parameters, at), self.slopes(at)?);
-        let variance =
-            squares / count.saturating_sub(at.len()).max(1) as f64 + self.own_error(at)?;
+        let own_error = self.own_error(at)?;
+        let variance = squares / count.saturating_sub(at.len()).max(1) as f64 + own_error;
         // With the range as a prior, a direction that the data leave free has the error 1.
         let (weights, directions) = symmetric(&slopes.times(&slopes.transposed()));
         let share = |weight: f64| (variance / (weight.max(0.0) + variance)).min(1.0);
@@ -230,7 +230,7 @@ impl<'a> Data<'a> {
             warnings.push("there are no more values than parameters, so their scatter is not known; measure more".into());
         } else if *squares
             > POOR * POOR * self.measured.iter().map(|own| (own.2 - mean).powi(2)).sum::<f64>()
-                + self.own_error(at)?
+                + own_error
         {
             warnings.push("the residual is large beside the data's own spread; unless they are that noisy, no member explains them".into());
         }

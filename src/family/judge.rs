@@ -59,7 +59,6 @@ impl FamilySolver {
         };
         let mean_error = mean(&even).max(mean(&screened));
         let (known, fresh) = (self.state.members.len(), [even, screened, suspects].concat());
-        self.refit_flow(&fresh, &misses(self, &fresh))?;
         self.state.members.extend(fresh);
         let (members, all) = (&self.state.members, errors(self, &self.state.members));
         let worst = all.iter().copied().zip(members).map(|pair| (whole(pair), pair.1));
@@ -88,6 +87,9 @@ impl FamilySolver {
         }
         if round + 1 == self.state.lengths.len() {
             self.conclude(&mut verdict, is_solve);
+        } else if self.workshop.settings.strategy != Strategy::Uniform {
+            let fresh = &self.state.members[known..];
+            self.state.flow = Some(self.fitted_flow(fresh, &misses(self, fresh))?);
         }
         self.state.rounds.push(verdict);
         Ok(())
@@ -100,13 +102,9 @@ impl FamilySolver {
         member.misses(&network.values(sample.len(), &columns, &self.state.parameters))
     }
 
-    /// Fits a flow of position and parameters to the `misses` on `fresh` members.
-    fn refit_flow(&mut self, fresh: &[Member], misses: &[Vec<f64>]) -> Result<()> {
+    /// A flow of position and parameters, fitted to the `misses` on `fresh` members.
+    fn fitted_flow(&self, fresh: &[Member], misses: &[Vec<f64>]) -> Result<Flow> {
         let (settings, dim) = (&self.workshop.settings, self.workshop.family.middle().dim());
-        let is_last = self.state.rounds.len() + 1 == self.state.lengths.len();
-        if settings.strategy == Strategy::Uniform || is_last {
-            return Ok(());
-        }
         // The ends themselves would draw all the mass to the faces of the box.
         let joint = |own: &Member| -> Vec<f64> {
             let at: Vec<_> = own.at.iter().map(|unit| 0.95 * unit).collect();
@@ -121,8 +119,7 @@ impl FamilySolver {
             &settings.flow_fit.seed(self.state.step as u64),
             &Default::default(),
         )?;
-        self.state.flow = Some(flow);
-        Ok(())
+        Ok(flow)
     }
 
     /// The uniform density on the domain's box times that of the parameters.

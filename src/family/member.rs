@@ -65,10 +65,7 @@ impl Workshop {
             }
             let rough = settings_of_one.clone().tolerance(PILOT);
             let u = Solver::new(problem, &rough)?.run(|_| ControlFlow::Continue(()))?;
-            Ok(Some(Trained {
-                function: u.function().clone(),
-                parameters: u.parameters().to_vec(),
-            }))
+            Ok(Some(u.trained()))
         };
         let (at, tolerance) = (vec![0.1; family.parameters().len()], sizes.member_tolerance);
         let start = family.with(&at, pilot)?;

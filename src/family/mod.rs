@@ -82,7 +82,7 @@ impl Family {
     ) -> Result<Self> {
         let parameters: Vec<_> = parameters.into_iter().collect();
         parameter::check_all(&parameters)?;
-        let middle = member(&parameters.iter().map(|own| own.at(0.5)).collect::<Vec<_>>())?;
+        let middle = member(&parameter::middle(&parameters))?;
         let mut names = parameters.iter().map(Parameter::name);
         let refusal = if middle.eigenvalues().is_some() {
             "an eigenvalue problem cannot have parameters; solve it for each value".into()

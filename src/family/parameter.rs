@@ -129,10 +129,18 @@ pub(crate) fn values(parameters: &[Parameter], units: &[f64]) -> Vec<f64> {
 
 /// `a = 0.25, b = 3`, to four digits.
 pub(crate) fn in_words(parameters: &[Parameter], values: &[f64]) -> String {
-    let one = |(own, &value): (&Parameter, &f64)| {
-        format!("{} = {}", own.name, crate::landmark::figure(value))
-    };
-    parameters.iter().zip(values).map(one).collect::<Vec<_>>().join(", ")
+    named(parameters.iter().map(Parameter::name).zip(values.iter().copied()))
+}
+
+/// The same, from each name with its value.
+pub(super) fn named<'a>(pairs: impl Iterator<Item = (&'a str, f64)>) -> String {
+    let one = |(name, value)| format!("{name} = {}", crate::landmark::figure(value));
+    pairs.map(one).collect::<Vec<_>>().join(", ")
+}
+
+/// The value at the middle of each range.
+pub(crate) fn middle(parameters: &[Parameter]) -> Vec<f64> {
+    parameters.iter().map(|own| own.at(0.5)).collect()
 }
 
 /// Values that have no relation to one another or to the ranges.

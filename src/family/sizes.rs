@@ -29,7 +29,7 @@ pub(super) struct Sizes {
     pub acceptable: f64,
     /// The tolerance of one member's solve.
     pub member_tolerance: f64,
-    /// The members that decide the model, the first of which are corners of the ranges.
+    /// The members that decide the model, the last of which are corners of the ranges.
     pub first: usize,
     work: f64,
 }

@@ -53,7 +53,7 @@ impl FamilySolution {
 
     /// The derivatives of u by the coordinates and then by the parameters, as N × m × (d + p).
     ///
-    /// The network is fitted to values, so its derivatives are about ten times less accurate.
+    /// The network is fitted to values, and the verdict says nothing of its derivatives.
     ///
     /// # Errors
     /// As for [`evaluate`](Self::evaluate).
@@ -131,6 +131,9 @@ impl FamilySolution {
             outputs(values)?.measure(&member)
         };
         let (values, mut answers) = (values.as_ref(), measure(values.as_ref())?);
+        if answers.is_empty() {
+            return Ok(answers);
+        }
         for (k, own) in self.parameters.iter().enumerate() {
             let share = 0.5 + 0.5 * own.unit(values[k]);
             // At an end of the range, the problem beyond it may not exist.

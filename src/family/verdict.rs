@@ -31,9 +31,7 @@ pub struct FamilyVerdict {
 impl FamilyVerdict {
     /// The worst member's parameters, in words.
     pub(crate) fn worst_place(&self) -> String {
-        let one =
-            |(name, value): &(String, f64)| format!("{name} = {}", crate::landmark::figure(*value));
-        self.worst_at.iter().map(one).collect::<Vec<_>>().join(", ")
+        super::parameter::named(self.worst_at.iter().map(|(name, value)| (name.as_str(), *value)))
     }
 }
 

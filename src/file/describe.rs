@@ -70,7 +70,7 @@ pub(super) fn describe(
 
 /// The rows that a family adds to the description of its middle member.
 pub(super) fn parameters(parameters: &[Parameter]) -> String {
-    let middle: Vec<_> = parameters.iter().map(|own| own.at(0.5)).collect();
+    let middle = crate::family::parameter::middle(parameters);
     let ranges: String = parameters.iter().map(|own| line("parameter", &own.to_string())).collect();
     ranges + &line("shown for", &parameter::in_words(parameters, &middle))
 }

@@ -124,7 +124,7 @@ impl ProblemFile {
             return Self::with_values(text, &common, &[]);
         };
         let parameters = parameters::read(entry)?;
-        let middle: Vec<_> = parameters.iter().map(|own| own.at(0.5)).collect();
+        let middle = crate::family::parameter::middle(&parameters);
         let mut file = Self::with_values(text, &common, &middle)?;
         let (own, common) = (text.to_string(), file.common.clone());
         let member = move |values: &[f64]| {

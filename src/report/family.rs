@@ -79,7 +79,7 @@ impl<'a> FamilyReport<'a> {
         page.markup(&self.sliders());
         summary::outputs(&mut page, self.outputs);
         if !self.outputs.is_empty() {
-            let middle: Vec<_> = parameters.iter().map(|own| own.at(0.5)).collect();
+            let middle = crate::family::parameter::middle(parameters);
             page.text("p", &format!("These are for {}.", parameter::in_words(parameters, &middle)));
         }
         self.show_rounds(&mut page);

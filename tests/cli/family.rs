@@ -24,7 +24,7 @@ dirichlet = 0
 [outputs]
 left = { flux = "u", on = "x == 0" }
 [solver]
-rounds = [100, 500]
+rounds = [100, 1100]
 width = 16
 batch = 256
 "#;
@@ -43,7 +43,7 @@ fn a_family_is_solved_asked_and_fitted() {
             .out
             .contains("parameter   f from 1 to 10, on a log")
     );
-    desk.run("solve string.toml --out run").ends(0, "converged after 600 steps");
+    desk.run("solve string.toml --out run").ends(0, "converged after 1200 steps");
     let summary = desk.summary("run");
     let number = |key: &str| summary[key].as_f64().unwrap();
     assert!(
@@ -101,7 +101,7 @@ fn a_family_is_solved_asked_and_fitted() {
 
 #[test]
 fn a_family_resumes_to_the_same_bits() {
-    let (desk, text) = (Desk::new("family-resume"), STRING.replace("[100, 500]", "[2, 12]"));
+    let (desk, text) = (Desk::new("family-resume"), STRING.replace("[100, 1100]", "[2, 12]"));
     // The first has a moving landmark, and the second a reduced basis.
     for text in [text.clone(), text.replace("at = \"a\"", "at = 0.5")] {
         let (file, path) = (ProblemFile::parse(&text).unwrap(), desk.path("run.safetensors"));
