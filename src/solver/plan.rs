@@ -61,6 +61,14 @@ pub(crate) fn growing(first: usize, total: usize) -> Vec<usize> {
     lengths
 }
 
+/// Makes one round of the one with this `index` and the next.
+pub(super) fn join_from(lengths: &mut Vec<usize>, index: usize) {
+    if index + 1 < lengths.len() {
+        let next = lengths.remove(index + 1);
+        lengths[index] += next;
+    }
+}
+
 /// Shortens the plan, whose `round` has `done` steps behind it, to `affordable` more steps.
 ///
 /// A round at its start takes all that is left if the next would be no longer than itself.

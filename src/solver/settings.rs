@@ -202,6 +202,9 @@ pub(super) struct Sizes {
     pub flow: FlowShape,
     /// The steps of the first round. In space, the end of a round costs as much as thousands.
     pub first_round: usize,
+    /// At this many times the tolerance, the next round will not reach it. Where its end is dear, it
+    /// is then joined to the one after.
+    pub out_of_reach: f64,
     /// The run stops once its estimated error is below this.
     pub tolerance: f64,
     /// A run that ends with a larger estimated error has not converged.
@@ -236,6 +239,7 @@ impl Sizes {
             early_steps: if is_automatic && (4..=32).contains(&dim) { 2600 } else { 0 },
             flow: settings.flow.unwrap_or(flow.precision(settings.precision)),
             first_round: if dim == 3 { 1000 } else { 200 },
+            out_of_reach: if dim == 3 { 6.0 } else { f64::INFINITY },
             tolerance: settings.tolerance.unwrap_or(tolerance),
             acceptable: settings.tolerance.unwrap_or(1e-2),
             work: several * effort * work,

@@ -9,6 +9,7 @@ mod train;
 
 use std::time::Instant;
 
+use super::plan::join_from;
 use super::{Solver, Verdict};
 use crate::{Density, Result};
 pub(super) use finish::intricate;
@@ -51,10 +52,12 @@ impl Solver {
         };
         self.clock.review = start.elapsed().as_secs_f64();
         let (settings, sizes) = (&self.settings, self.engine.setup.sizes);
-        let may_stop =
-            settings.tolerance.is_some() || settings.steps.is_none() && settings.rounds.is_none();
+        let is_automatic = settings.steps.is_none() && settings.rounds.is_none();
+        let may_stop = settings.tolerance.is_some() || is_automatic;
         if may_stop && (verdict.estimated_error <= sizes.tolerance || is_spent) {
             self.state.lengths.truncate(self.state.rounds.len() + 1);
+        } else if is_automatic && verdict.estimated_error > sizes.out_of_reach * sizes.tolerance {
+            join_from(&mut self.state.lengths, self.state.rounds.len() + 1);
         }
         self.state.rounds.push(Round { density: self.state.density.clone(), verdict });
         self.state.between_rounds = true;
