@@ -177,8 +177,6 @@ impl<'a> Tally<'a> {
         let gradients = 2 * dim + count..2 * dim + count * (1 + dim);
         let uses_gradient = interior.iter().chain(&boundary).any(|own| own.uses(gradients.clone()));
         let factor = match (step, &output.kind) {
-            // From the form, a flux depends on the gradient only as an integral by parts would.
-            (None, Kind::Flux(_)) if self.is_gauss => BLIND[0],
             (None, _) => BLIND[usize::from(uses_gradient)],
             (Some(_), Kind::Value(..)) if uses_gradient => AT_A_POINT,
             _ => 1.0,

@@ -215,3 +215,19 @@ fn mistakes_in_loads_rollers_and_outputs_point_at_their_line() {
         assert!(error.message().contains(words) && error.line() == Some(2), "{line}: {error}");
     }
 }
+
+/// With no step to go by, a flux is as uncertain as a gradient.
+#[test]
+fn the_flux_of_a_poor_network_is_within_its_error() {
+    let file = parse(&format!(
+        r#"{SQUARE}
+        equation.diffusion = 1
+        boundary = [{{ dirichlet = "sin(6*x)*exp(-6*y) + y" }}]
+        outputs.q = {{ flux = "u", on = "y == 0 and x < 0.3" }}
+        solver = {{ ritz_solve = false, steps = 100 }}
+        "#
+    ));
+    let mut solver = Solver::new(file.problem(), file.settings()).unwrap();
+    let found = file.outputs().measure(&solver.run(|_| Continue(())).unwrap()).unwrap().remove(0);
+    assert!((found.value - (0.7 - 1.8f64.cos())).abs() < found.error, "{found}");
+}
