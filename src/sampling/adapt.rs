@@ -29,7 +29,8 @@ pub(crate) fn adapt(
     let mut density = start.clone();
     for round in 0..MOST_ROUNDS {
         let seed = substream(fit.seed, round);
-        let sample = density.draw(counts[usize::from(round > 0)], Sequence::Sobol, seed);
+        let sample =
+            density.draw(counts[usize::from(round > 0)], Sequence::to_fit_on(flow.dim()), seed);
         let (weights, tempered) = temper(sample.terms(target(&sample.points)?));
         flow.descend(&sample.points, &weights, &fit.seed(seed), team)?;
         if !tempered {

@@ -87,7 +87,8 @@ impl Integrator {
     }
 
     /// How the flow is fitted, apart from the seed. Default: that of [`Fit`], with batches of
-    /// 256, the rate 0.02, and 75 steps for each dimension, but from 300 to 1000.
+    /// 256 and 75 steps for each dimension, but from 300 to 1000. The rate is 0.02, and falls to 0.01
+    /// between 8 and 16 dimensions.
     pub fn fit(self, fit: Fit) -> Self {
         Self { fit: Some(fit), ..self }
     }
@@ -107,7 +108,7 @@ impl Integrator {
         let (dim, narrow) = (domain.dim(), FlowShape::default().layers(8).cells(5));
         let shape = self.shape.unwrap_or(narrow.width((dim / 8 * 8).clamp(8, 32)));
         shape.check(dim)?;
-        let quick = Fit::default().batch(256).learning_rate(0.02);
+        let quick = Fit::default().batch(256).learning_rate((0.16 / dim as f64).clamp(0.01, 0.02));
         let fit = self.fit.unwrap_or(quick.steps((75 * dim).clamp(300, 1000)));
         fit.check()?;
         let integrand = Integrand::new(&f, domain);

@@ -104,11 +104,11 @@ pub(super) fn learn(
         .steps((fit.steps / SEARCH_SHARE).clamp(SEARCH_STEPS[0], SEARCH_STEPS[1]).min(fit.steps));
     adapt(&mut flow, &uniform, &size, [budget / 8, budget / 24], &search, &Default::default())?;
 
+    let sequence = Sequence::to_fit_on(flow.dim());
     let (mut pool, spared) = (Sample::default(), left().saturating_sub(useful(fit)));
     for (round, (points, steps)) in (0..).zip(ROUNDS) {
         let seed = substream(!fit.seed, round);
-        let sample =
-            uniform.mix(&flow, TRUST)?.draw((left() - spared) / points, Sequence::Sobol, seed);
+        let sample = uniform.mix(&flow, TRUST)?.draw((left() - spared) / points, sequence, seed);
         pool.weights.extend(by_merit(integrand.terms(&sample)?));
         pool.points.extend(sample.points);
         let fit = fit.steps(fit.steps.div_ceil(steps)).seed(seed);

@@ -22,6 +22,13 @@ pub enum Sequence {
 }
 
 impl Sequence {
+    /// The points to fit a flow on. In many dimensions the leading digits of a few coordinates of Sobol
+    /// points depend on each other. A flow learns that pattern, and is then wrong alike at all the
+    /// Sobol points that it later carries.
+    pub(super) fn to_fit_on(dim: usize) -> Self {
+        if dim <= 8 { Self::Sobol } else { Self::Random }
+    }
+
     /// The first `count` points in (0, 1)^`dim`, one a row.
     pub(crate) fn points(self, seed: u64, count: usize, dim: usize) -> Vec<f64> {
         let mut points = vec![0.0; count * dim];

@@ -27,7 +27,7 @@ fn assert_covers(integral: &Integral, exact: f64, error: f64) {
     assert!(integral.standard_error <= error, "{integral}");
 }
 
-/// Of 200 runs, 135 ± 7 should lie within one standard error and 189 ± 3 within two. The bounds
+/// Of 200 runs, 133 ± 7 should lie within one standard error and 187 ± 3 within two. The bounds
 /// fail a bar that is half again too short or too long.
 #[test]
 fn the_error_bar_covers_as_often_as_it_should() -> Result<()> {
@@ -62,6 +62,18 @@ fn a_flow_makes_most_points_effective_within_the_budget() -> Result<()> {
     assert!(integral.effective_size > 0.85 * integral.points as f64, "{integral}");
     assert_eq!(integral.evaluations, calls.into_inner());
     assert!((29_900..=30_000).contains(&integral.evaluations));
+    Ok(())
+}
+
+/// A flow that has learned the pattern of its Sobol points leaves ten times the error of random ones.
+#[test]
+fn in_twenty_dimensions_the_error_is_that_of_the_effective_points() -> Result<()> {
+    let peak = |x: &[f64]| (-25.0 * x.iter().map(|x| (x - 0.1) * (x - 0.1)).sum::<f64>()).exp();
+    let integral = Integrator::default()
+        .evaluations(400_000)
+        .integrate(peak, &Domain::cube(20, -1.0, 1.0)?)?;
+    let exact = (PI / 25.0).powi(10);
+    assert_covers(&integral, exact, 2e-3 * exact);
     Ok(())
 }
 
