@@ -34,9 +34,20 @@ KINDS = {
 def samples(command: list[str]) -> list[tuple[float, str]]:
     """When each sample of a run was taken, and in which symbol."""
     with tempfile.TemporaryDirectory() as scratch:
-        record = ["perf", "record", "-q", "-e", "cpu-clock", "-F", str(RATE), *command]
+        record = [
+            "perf",
+            "record",
+            "-q",
+            "-e",
+            "cpu-clock",
+            "-F",
+            str(RATE),
+            "-o",
+            "taken",
+            *command,
+        ]
         subprocess.run(record, cwd=scratch, check=True, capture_output=True)
-        script = ["perf", "script", "--no-demangle", "-F", "time,ip,sym"]
+        script = ["perf", "script", "-i", "taken", "--no-demangle", "-F", "time,ip,sym"]
         lines = subprocess.check_output(script, cwd=scratch, text=True).splitlines()
     return [(float(line.split(":")[0]), line.split()[-1]) for line in lines]
 
